@@ -2,6 +2,8 @@
 
 #include "linalg/dense.h"
 
+#include <algorithm>
+
 namespace polyfk
 {
 Densities entries_of(const Diffusivity &diffusivity, const PolytopalMesh &mesh)

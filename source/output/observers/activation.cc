@@ -4,6 +4,8 @@
 #include "output/observers/crossing.h"
 #include "output/vtk/cell_files.h"
 
+#include <algorithm>
+
 namespace polyfk
 {
 const Parameter
