@@ -1,5 +1,6 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cc)
-list(FILTER sources EXCLUDE REGEX "/app/cli/main\\.cc$")
+file(GLOB door CONFIGURE_DEPENDS dealii/*.cc)
+list(REMOVE_ITEM sources ${door} ${CMAKE_CURRENT_SOURCE_DIR}/app/cli/main.cc)
 
 # Only the kernels gain from the machine's own instructions. deal.II's vector width is fixed by its
 # configuration, so the flag changes none of its types; no kernel includes Eigen, whose it would.
@@ -10,8 +11,7 @@ list(FILTER kernels EXCLUDE REGEX "/linalg/dense_decompositions\\.cc$")
 list(REMOVE_ITEM sources ${kernels})
 
 add_library(polyfk_objects OBJECT ${sources})
-set_source_files_properties(app/cli/command_line.cc app/run/run_description.cc PROPERTIES
-  COMPILE_DEFINITIONS POLYFK_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(polyfk_objects PRIVATE POLYFK_VERSION="${PROJECT_VERSION}")
 set(font_headers ${FREETYPE_INCLUDE_DIRS} ${Fontconfig_INCLUDE_DIRS})
 list(REMOVE_ITEM font_headers ${CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES})
 set_source_files_properties(output/report/maps/lettering.cc PROPERTIES
@@ -30,17 +30,23 @@ foreach(target polyfk_objects polyfk polyfk_portable)
   target_link_libraries(${target}
     PUBLIC MPI::MPI_CXX
     PRIVATE $<BUILD_INTERFACE:polyfk_dependencies>)
+  target_precompile_headers(${target} PRIVATE ${standard_headers})
 endforeach()
 set_target_properties(polyfk polyfk_portable PROPERTIES
   OUTPUT_NAME polyfk SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH_USE_LINK_PATH ON)
 set_target_properties(polyfk_portable PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY portable BUILD_WITH_INSTALL_RPATH ON EXPORT_COMPILE_COMMANDS OFF)
 
-# The same library, for programs that include polyfk/dealii and therefore deal.II.
-add_library(polyfk_dealii INTERFACE)
+# The second door, for programs that include polyfk/dealii and therefore deal.II. The program does
+# not need it. Its files are compiled as one, because deal.II's headers take most of their time.
+add_library(polyfk_dealii SHARED ${door})
 add_library(polyfk::dealii ALIAS polyfk_dealii)
-target_link_libraries(polyfk_dealii INTERFACE polyfk::polyfk)
-polyfk_use_dealii(polyfk_dealii ${dealii_flavour})
+target_include_directories(polyfk_dealii PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(polyfk_dealii PUBLIC polyfk::polyfk
+  PRIVATE $<BUILD_INTERFACE:polyfk_dependencies>)
+set_target_properties(polyfk_dealii PROPERTIES UNITY_BUILD ${POLYFK_UNITY_BUILD}
+  SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
+target_link_libraries(polyfk_dealii INTERFACE $<BUILD_INTERFACE:polyfk_dealii_usage>)
 
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-march=native POLYFK_HAS_MARCH_NATIVE)

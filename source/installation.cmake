@@ -3,7 +3,10 @@
 file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(polyfk_program PROPERTIES INSTALL_RPATH $ORIGIN/${library_from_program})
 install(TARGETS polyfk_program)
-install(TARGETS polyfk EXPORT polyfk INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+# "./quickstart run" builds only the program.
+install(CODE "execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${CMAKE_BINARY_DIR}\"
+  --target polyfk_dealii COMMAND_ERROR_IS_FATAL ANY)")
+install(TARGETS polyfk polyfk_dealii EXPORT polyfk INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/polyfk TYPE INCLUDE)
 install(DIRECTORY prm DESTINATION share/polyfk)
 install(FILES README.md TYPE DOC)

@@ -51,6 +51,12 @@ void Communicator::sum_each(const Span<double> values) const
     MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_SUM, handle);
 }
 
+void Communicator::max_each(const Span<double> values) const
+{
+  if (!values.empty())
+    MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_MAX, handle);
+}
+
 std::uint64_t Communicator::offset(const std::uint64_t count) const
 {
   std::uint64_t including = 0;

@@ -2,6 +2,8 @@
 
 #include "mesh/forest/triangulation_cells.h"
 
+#include <polyfk/dealii/functions.h>
+
 #include <deal.II/base/polynomials_barycentric.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_poly.h>
@@ -94,18 +96,38 @@ private:
 template <int dim>
 AgglomeratedTriangulation<dim>::AgglomeratedTriangulation(
     const dealii::Triangulation<dim> &triangulation, const Parameters &parameters, Log &log)
-    : source(&triangulation), polytope_of_active_cell(triangulation.n_active_cells())
+    : source(&triangulation)
 {
-  TriangulationCells<dim> given(triangulation, origin, parameters, log);
+  agglomerate(nullptr, parameters, log);
+}
+
+template <int dim>
+AgglomeratedTriangulation<dim>::AgglomeratedTriangulation(
+    const dealii::Triangulation<dim> &triangulation,
+    const dealii::TensorFunction<2, dim> &diffusion, const Parameters &parameters, Log &log)
+    : source(&triangulation)
+{
+  agglomerate(&diffusion, parameters, log);
+}
+
+template <int dim>
+void AgglomeratedTriangulation<dim>::agglomerate(const dealii::TensorFunction<2, dim> *diffusion,
+                                                 const Parameters &parameters, Log &log)
+{
+  TriangulationCells<dim> given(*source, origin, parameters, log);
+  if (diffusion != nullptr)
+    given.diffusivity = [diffusion, coordinates = Coordinates<dim>()](const Point &x)
+    { return coordinates.to_world(diffusion->value(coordinates.from_world(x))); };
   std::unordered_map<std::uint64_t, Cell> cell_of_input;
   for (CellIndex cell = 0; cell < given.cells.size(); ++cell)
     cell_of_input.emplace(given.fine->data.input_index[cell], given.cells[cell]);
 
-  const Communicator ranks(triangulation.get_communicator());
+  const Communicator ranks(source->get_communicator());
   polytopes = std::make_unique<PolytopalMesh>(
       agglomerate_on_each_rank(std::move(given), parameters, ranks, log), ranks);
   for (const std::uint64_t index : mesh().fine().data.input_index)
     cells.push_back(cell_of_input.at(index));
+  polytope_of_active_cell.resize(source->n_active_cells());
   for (CellIndex cell = 0; cell < mesh().n_owned_cells(); ++cell)
     polytope_of_active_cell[cells[cell]->active_cell_index()] =
         &mesh().polytopes()[mesh().polytope_of(cell)];

@@ -3,6 +3,7 @@
 #include "imaging/input_image.h"
 #include "imaging/tables/name_table.h"
 #include "imaging/tables/table_rows.h"
+#include "input/input_files.h"
 #include "input/text.h"
 
 #include <polyfk/base/format.h>
@@ -16,11 +17,13 @@ namespace
 {
 const Parameter atlas_file("Atlas/File", "", Pattern::text(), "none",
                            "A label image on any grid, in the world space of the mesh, such as "
-                           "aal.nii.gz. With it, results are also given by region.");
+                           "aal.nii.gz. With it, results are also given by region.",
+                           Role::run | Role::file);
 
 const Parameter atlas_names("Atlas/Names", "", Pattern::text(), "none",
                             "The table of the atlas's labels and names, such as aal.nii.txt: a "
-                            "list, a FreeSurfer colour table, or a CSV or TSV file.");
+                            "list, a FreeSurfer colour table, or a CSV or TSV file.",
+                            Role::run | Role::table);
 
 constexpr std::size_t most_regions = 100'000;
 
@@ -28,19 +31,26 @@ constexpr std::size_t most_regions = 100'000;
 constexpr std::size_t most_name_parts = 8;
 } // namespace
 
-std::optional<Atlas> Atlas::from(const Parameters &parameters, Log &log)
+std::shared_ptr<const Atlas> Atlas::from(const Parameters &parameters, Log &log)
 {
   const bool has_names = !parameters.text(atlas_names).empty();
   if (parameters.text(atlas_file).empty())
   {
     if (has_names)
       parameters.refuse(atlas_names, "is given, but Atlas/File is empty. Name the label image.");
-    return std::nullopt;
+    return nullptr;
   }
-  Atlas atlas(read_image(parameters, atlas_file, log), parameters);
-  if (has_names)
-    atlas.read_names(parameters, log);
-  return atlas;
+  const auto read = [&](Log &own)
+  {
+    Atlas atlas(*read_image(parameters, atlas_file, own), parameters);
+    if (has_names)
+      atlas.read_names(parameters, own);
+    return atlas;
+  };
+  // A file that is missing has no stamp, and must not pass for none.
+  const std::string key = concat("atlas ", has_names, stamp_of(parameters, atlas_file),
+                                 stamp_of(parameters, atlas_names));
+  return parameters.inputs().once<Atlas>(key, log, read);
 }
 
 Atlas::Atlas(const Image &image, const Parameters &parameters) : locator(image.lattice)
@@ -74,8 +84,8 @@ Atlas::Atlas(const Image &image, const Parameters &parameters) : locator(image.l
 
 void Atlas::read_names(const Parameters &parameters, Log &log)
 {
-  const std::filesystem::path file = parameters.file(atlas_names);
-  NameTable table = parse_name_table(read_text(file, &log), file.string());
+  const std::string file = source_name(parameters, atlas_names);
+  NameTable table = parse_name_table(read_table_text(parameters, atlas_names, log), file);
   names = std::move(table.names);
   other_names = std::move(table.abbreviations);
   bool has_warned = false;
@@ -86,8 +96,8 @@ void Atlas::read_names(const Parameters &parameters, Log &log)
     const bool is_other = name.rfind(names[label], 0) != 0 && names[label].rfind(name, 0) != 0;
     if (is_other && std::binary_search(present.begin(), present.end(), label) &&
         !std::exchange(has_warned, true))
-      log.warn(concat(file.string(), " calls the label ", label, " both ", in_quotes(names[label]),
-                      " and ", in_quotes(name),
+      log.warn(concat(file, " calls the label ", label, " both ", in_quotes(names[label]), " and ",
+                      in_quotes(name),
                       ". Any name of a label selects all its voxels, and results show the first. "
                       "Check that this is the table of the atlas's own labels."));
   }
@@ -96,8 +106,8 @@ void Atlas::read_names(const Parameters &parameters, Log &log)
     if (names.count(label) == 0)
       nameless.push_back(std::to_string(label));
   if (!nameless.empty())
-    log.warn(concat(file.string(), " has no name for ", nameless.size(), " of the atlas's ",
-                    present.size(), " labels: ", quoted_list(nameless),
+    log.warn(concat(file, " has no name for ", nameless.size(), " of the atlas's ", present.size(),
+                    " labels: ", quoted_list(nameless),
                     ". Check that the table belongs to this atlas."));
 }
 

@@ -7,7 +7,6 @@
 #include <polyfk/input/parameters.h>
 
 #include <map>
-#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -18,8 +17,8 @@ namespace polyfk
 class Atlas
 {
 public:
-  /// Nothing if `Atlas/File` is empty. It does not communicate.
-  static std::optional<Atlas> from(const Parameters &parameters, Log &log);
+  /// Null if `Atlas/File` is empty. It is read once, and does not communicate.
+  static std::shared_ptr<const Atlas> from(const Parameters &parameters, Log &log);
 
   /// The label of the nearest voxel; 0 outside the image.
   int label_at(const Point &point) const;

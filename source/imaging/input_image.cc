@@ -1,12 +1,21 @@
 #include "imaging/input_image.h"
 
 #include "imaging/image_header.h"
+#include "input/input_files.h"
+#include "input/text.h"
+
+#include <polyfk/base/error.h>
+
+#include <cmath>
 
 namespace polyfk
 {
-Image read_image(const Parameters &parameters, const Parameter &parameter, Log &log)
+namespace
 {
-  const std::filesystem::path file = parameters.file(parameter);
+constexpr const char *image_key = "image ";
+
+Image read_with_warnings(const std::filesystem::path &file, Log &log)
+{
   Image image = read_image(file);
   if (image.lattice.space_code == 0)
     log.warn(file.string() +
@@ -18,5 +27,62 @@ Image read_image(const Parameters &parameters, const Parameter &parameter, Log &
              "The sform is used. Check it in a viewer, and copy the right form over the other "
              "(FSL: fslorient -copysform2qform or -copyqform2sform).");
   return image;
+}
+
+/// Null if @p parameter names a file.
+std::shared_ptr<const Image> provided_image(const Parameters &parameters,
+                                            const Parameter &parameter)
+{
+  const std::string name = parameters.text(parameter);
+  const Inputs::Provided *provided = parameters.inputs().provided(name);
+  if (provided != nullptr && !provided->image)
+    parameters.refuse(parameter, "names the table " + in_quotes(name) + ", but needs an image.");
+  return provided != nullptr ? provided->image : nullptr;
+}
+
+template <typename T>
+std::string_view bytes_of(const T *values, const std::size_t count = 1)
+{
+  return {reinterpret_cast<const char *>(values), count * sizeof(T)};
+}
+} // namespace
+
+void Inputs::provide(const std::string &name, Image image)
+{
+  const auto &[x, y, z] = image.lattice.to_world.axes;
+  if (image.values.empty() || image.values.size() != image.lattice.n_voxels() * image.n_volumes)
+    throw InputError("The image " + in_quotes(name) +
+                     " needs one value for each voxel and volume.");
+  if (!std::isnormal(dot(cross(x, y), z)) || !std::isfinite(norm(image.lattice.to_world.origin)))
+    throw InputError("The image " + in_quotes(name) +
+                     " has an affine that is singular or not finite.");
+  const std::string checksum =
+      checksum_of({bytes_of(&image.lattice.size), bytes_of(&image.lattice.to_world),
+                   bytes_of(&image.intent), bytes_of(image.values.data(), image.values.size())});
+  from_memory[name] = {std::make_shared<const Image>(std::move(image)), "", checksum};
+}
+
+std::shared_ptr<const Image> read_image(const Parameters &parameters, const Parameter &parameter,
+                                        Log &log)
+{
+  if (auto image = provided_image(parameters, parameter))
+    return image;
+  const std::filesystem::path file = parameters.file(parameter);
+  return parameters.inputs().once<Image>(image_key + stamp_of(parameters, parameter), log,
+                                         [&](Log &own) { return read_with_warnings(file, own); });
+}
+
+VoxelLattice read_lattice(const Parameters &parameters, const Parameter &parameter)
+{
+  if (const auto image = provided_image(parameters, parameter))
+    return image->lattice;
+  const ImageHeader header = read_image_header(parameters.file(parameter));
+  const auto extent = [&](const unsigned d) { return static_cast<unsigned>(header.extents[d]); };
+  return {{extent(0), extent(1), extent(2)}, header.to_world, header.space_code};
+}
+
+void forget_images(const Parameters &parameters)
+{
+  parameters.inputs().forget(image_key);
 }
 } // namespace polyfk

@@ -10,6 +10,14 @@ namespace polyfk
 /// Labels that were stored with a scale factor are off by up to this.
 constexpr double label_tolerance = 0.1;
 
-/// Finds and reads the image, and warns if its header does not say how it is oriented.
-Image read_image(const Parameters &parameters, const Parameter &parameter, Log &log);
+/// The image from the Inputs or from its file. It warns if a header does not say how it is
+/// oriented.
+std::shared_ptr<const Image> read_image(const Parameters &parameters, const Parameter &parameter,
+                                        Log &log);
+
+/// Only its grid, which is quick to read.
+VoxelLattice read_lattice(const Parameters &parameters, const Parameter &parameter);
+
+/// Frees the images that have been read from files. What was made of them stays.
+void forget_images(const Parameters &parameters);
 } // namespace polyfk

@@ -1,6 +1,6 @@
 #include "input/constants.h"
 
-#include "input/parameter_store.h"
+#include "input/input_files.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>
@@ -13,20 +13,23 @@ namespace polyfk
 const Parameter constant_values(
     "Constants/Values", "", Pattern::definitions(), "any",
     "Numbers for use in every expression, as in \"rate = 0.9, fast = 2*rate\". A sweep or --set "
-    "changes one of them as Constants/Values/rate.");
+    "changes one of them as Constants/Values/rate.",
+    Role::run);
 
 const Parameter constant_images("Constants/Images", "", Pattern::definitions(), "any",
                                 "Names for images in the world space of the mesh, as in \"amyloid "
-                                "= pet.nii.gz, gene = mapt.nii.gz\".");
+                                "= pet.nii.gz, gene = mapt.nii.gz\".",
+                                Role::run | Role::file);
 
 const Parameter constant_tables(
     "Constants/Tables", "", Pattern::definitions(), "any",
     "Names for values by atlas region, as in \"capacity = regions.csv\". The table has a column of "
-    "that name, and one of the regions' labels or names.");
+    "that name, and one of the regions' labels or names.",
+    Role::run | Role::table);
 
 const Parameter constants_elsewhere(
     "Constants/Elsewhere", "", Pattern::definitions(), "any",
-    "The value of an image or a table where it says nothing, as in \"capacity = 1\".");
+    "The value of an image or a table where it says nothing, as in \"capacity = 1\".", Role::run);
 
 namespace
 {
@@ -54,7 +57,15 @@ bool has_word(const std::string &text, const std::string &word)
 }
 } // namespace
 
-Expression::Names::Names(const Parameters &parameters)
+std::string map_key(const Parameters &parameters, const Parameter &definition)
+{
+  std::string key = "map " + definition.path + stamp_of(parameters, definition);
+  for (const char *atlas : {"Atlas/File", "Atlas/Names"})
+    key += definition.has(Role::table) ? stamp_of(parameters, Parameters::find(atlas)) : "";
+  return key;
+}
+
+Expression::Names::Names(const Parameters &parameters, const std::vector<std::string> &free)
 {
   std::map<std::string, const Parameter *> lists;
   for (const Parameter *list : {&constant_values, &constant_images, &constant_tables})
@@ -67,7 +78,15 @@ Expression::Names::Names(const Parameters &parameters)
     }
   for (const std::string &name : parameters.names(constant_values))
   {
-    const double number = read_number(parameters, constant_values.named(name), *this);
+    const Parameter &definition = constant_values.named(name);
+    const double number = read_number(parameters, definition, *this);
+    const auto is_this = [&](const std::string &other)
+    { return lower_case(other) == lower_case(name); };
+    if (const auto found = std::find_if(free.begin(), free.end(), is_this); found != free.end())
+      varying.emplace(lower_case(name), Formula::constant(lower_case(name), found - free.begin()));
+    else if (!varying.empty() && !to_number(parameters.text(definition)))
+      varying.emplace(lower_case(name),
+                      Formula(Expression(parameters.text(definition), "", *this), *this));
     numbers[lower_case(name)] = number;
   }
 
@@ -75,7 +94,7 @@ Expression::Names::Names(const Parameters &parameters)
   for (const auto &[name, list] : lists)
     if (list != &constant_values)
       map_names.push_back(name);
-  std::map<std::string, double> elsewhere;
+
   for (const std::string &name : parameters.names(constants_elsewhere))
   {
     if (std::count(map_names.begin(), map_names.end(), lower_case(name)) == 0)
@@ -85,21 +104,34 @@ Expression::Names::Names(const Parameters &parameters)
     elsewhere[lower_case(name)] = read_number(parameters, constants_elsewhere.named(name), *this);
   }
 
-  const std::shared_ptr<const Maps> loaded = ParameterStore::of(parameters).maps;
   for (const std::string &name : map_names)
-    maps[name] = [source = loaded && loaded->count(name) > 0 ? loaded->at(name) : nullptr, name,
-                  fill = elsewhere.count(name) > 0 ? elsewhere[name] : NAN,
+    maps[name] = [source = std::static_pointer_cast<const PointMap>(
+                      parameters.inputs().kept(map_key(parameters, lists[name]->named(name)))),
+                  name, fill = elsewhere.count(name) > 0 ? elsewhere[name] : NAN,
                   where = parameters.where(lists[name]->named(name))](const Point &point)
     {
       if (!source)
         throw InputError(where + " has not been read. Make the Model before this expression.");
-      const double value = source(point);
+      const double value = (*source)(point);
       if (std::isnan(value) && std::isnan(fill))
         throw InputError(concat(where, " says nothing at ", to_string(point),
                                 ". Give its value there, as in \"set Elsewhere = ", name,
                                 " = 1\" in Constants."));
       return std::isnan(value) ? fill : value;
     };
+}
+
+Parameters with_constants(Parameters parameters, const std::vector<std::string> &names,
+                          const Constants &values)
+{
+  for (std::size_t k = 0; k < names.size(); ++k)
+  {
+    const std::string brief = significant(values[k], 15);
+    const Parameter &definition = constant_values.named(names[k]);
+    parameters.set(definition.path,
+                   to_number(brief) == values[k] ? brief : significant(values[k], 17));
+  }
+  return parameters;
 }
 
 std::vector<const Parameter *> constants_used_in(const std::string &text,

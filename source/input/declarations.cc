@@ -34,9 +34,9 @@ bool contains(const std::vector<std::string> &names, const std::string &name)
 } // namespace
 
 Parameter::Parameter(std::string path, std::string default_value, Pattern pattern, std::string unit,
-                     std::string meaning)
+                     std::string meaning, const Role role)
     : Parameter(Unlisted{std::move(path), std::move(default_value), std::move(pattern),
-                         std::move(unit), std::move(meaning)})
+                         std::move(unit), std::move(meaning), role})
 {
   declarations().push_back(this);
 }
@@ -44,7 +44,7 @@ Parameter::Parameter(std::string path, std::string default_value, Pattern patter
 Parameter::Parameter(Unlisted parts)
     : path(std::move(parts.path)), default_value(std::move(parts.default_value)),
       pattern(std::move(parts.pattern)), unit(std::move(parts.unit)),
-      meaning(std::move(parts.meaning))
+      meaning(std::move(parts.meaning)), role(parts.role)
 {
 }
 
@@ -59,12 +59,12 @@ const Parameter &Parameter::named(const std::string &name) const
   if (const std::optional<std::string> parent = parent_of_named_sections(path))
     return unlisted_parameter(
         {join(*parent, lower_case(name)) + path.substr(join(*parent, placeholder).size()),
-         default_value, pattern, unit, meaning});
+         default_value, pattern, unit, meaning, role});
   if (pattern.form.kind != Pattern::Form::definitions)
     throw std::logic_error(path + " has no subsection NAME and is no list of definitions.");
   Pattern one = Pattern::text();
   one.form.kind = Pattern::Form::one_definition;
-  return unlisted_parameter({join(path, lower_case(name)), "", one, unit, meaning});
+  return unlisted_parameter({join(path, lower_case(name)), "", one, unit, meaning, role});
 }
 
 const Parameter &unlisted_parameter(const Parameter::Unlisted &parts)

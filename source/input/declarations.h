@@ -24,6 +24,7 @@ struct Parameter::Unlisted
   Pattern pattern;
   std::string unit;
   std::string meaning;
+  Role role = Role::undeclared;
 };
 
 /// A parameter that Parameters::declared() does not list. It lasts as long as the program.

@@ -19,8 +19,6 @@ namespace
 {
 using namespace std::string_view_literals;
 
-constexpr std::size_t longest_text = std::size_t{64} << 20;
-
 /// Turns one encoding into UTF-8.
 class Converter
 {

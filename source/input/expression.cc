@@ -97,7 +97,7 @@ struct Expression::Parser
   std::optional<double> constant;
 
   /// The maps in use, each with the variable that the engine reads.
-  std::deque<std::pair<Maps::mapped_type, double>> maps;
+  std::deque<std::pair<PointMap, double>> maps;
   double species = 0;
 };
 
@@ -266,6 +266,16 @@ std::vector<Expression> read_components(const Parameters &parameters, const Para
         concat(error.what(), items.size() == 1 ? " Separate components by \";\"." : ""));
   }
   return components;
+}
+
+std::vector<std::string> tissues_named_in(const std::string &text)
+{
+  std::vector<std::string> names;
+  for (const std::string &item : list_items(text))
+    if (name_end(item) != std::string::npos)
+      if (const std::string name = trim(item.substr(0, name_end(item))); !find_name(name, names))
+        names.push_back(name);
+  return names;
 }
 
 std::vector<Expression> read_per_tissue(const Parameters &parameters, const Parameter &parameter,

@@ -1,5 +1,6 @@
 #include "input/formula.h"
 
+#include "input/constants.h"
 #include "input/expression_syntax.h"
 #include "input/text.h"
 
@@ -13,10 +14,13 @@ namespace polyfk
 struct Formula::Node
 {
   std::string name;
+
+  /// For a constant, its index.
   double number = 0;
   std::vector<Formula> arguments{};
   unsigned dependence = 0;
   std::string key{};
+  Operation operation = nullptr;
 };
 
 namespace
@@ -89,6 +93,8 @@ private:
       return Formula(*number);
     if (take("("))
       return call(token, arguments());
+    if (const auto found = names.varying.find(token); found != names.varying.end())
+      return found->second;
     if (const auto found = names.numbers.find(token); found != names.numbers.end())
       return Formula(found->second);
     if (token == "pi" || token[0] == '_')
@@ -158,6 +164,13 @@ Formula::Formula(const std::string &variable, const Dependence dependence)
 {
 }
 
+Formula Formula::constant(const std::string &name, const unsigned index)
+{
+  Formula variable;
+  variable.node = std::make_shared<Node>(Node{name, 1.0 * index, {}, on_constants, name});
+  return variable;
+}
+
 Formula::Formula(const std::string &operation, std::vector<Formula> arguments)
 {
   if (const std::optional<Formula> simple = simplified(operation, arguments))
@@ -172,6 +185,7 @@ Formula::Formula(const std::string &operation, std::vector<Formula> arguments)
     made.key.append(argument.key()).append(",");
   }
   made.key.back() = ')';
+  made.operation = operation == "?" ? nullptr : find_operation(operation);
   node = std::make_shared<Node>(std::move(made));
 }
 
@@ -227,6 +241,29 @@ Formula Formula::at(const double time) const
       });
 }
 
+Formula Formula::with(const Constants &constants) const
+{
+  return replaced(
+      [&](const Formula &part) -> std::optional<Formula>
+      {
+        if (!part.depends(on_constants))
+          return part;
+        return part.is_of(0) ? std::optional(Formula(part.value(0, constants))) : std::nullopt;
+      });
+}
+
+double Formula::value(const double time, const Constants &constants) const
+{
+  if (arguments().empty())
+    return depends(on_time)        ? time
+           : depends(on_constants) ? constants.at(node->number)
+                                   : node->number;
+  const double first = arguments()[0].value(time, constants);
+  if (node->operation == nullptr)
+    return arguments()[first != 0 ? 1 : 2].value(time, constants);
+  return node->operation(first, arguments().size() > 1 ? arguments()[1].value(time, constants) : 0);
+}
+
 Operation find_operation(const std::string &name)
 {
 #define POLYFK_OPERATION(name, value)                                                              \
@@ -260,7 +297,7 @@ Operation find_operation(const std::string &name)
   const auto found = operations.find(name);
   if (found == operations.end())
     throw InputError("The function " + in_quotes(name) +
-                     " cannot be used in a reaction or with t. Write it with other functions.");
+                     " cannot be used in a model. Write it with other functions.");
   return found->second;
 }
 } // namespace polyfk

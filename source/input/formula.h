@@ -1,10 +1,13 @@
 // An expression as a tree, which can be taken apart and evaluated on whole arrays of points.
 #pragma once
 
-#include "input/constants.h"
+#include <polyfk/input/expression.h>
 
 namespace polyfk
 {
+/// The values of the constants that vary from run to run, in the order in which they were named.
+using Constants = std::vector<double>;
+
 /// A number, a variable, or an operation on other formulas. Operations on numbers alone are done at
 /// once. Copies share their tree.
 class Formula
@@ -15,12 +18,16 @@ public:
   {
     on_place = 1,
     on_time = 2,
-    on_species = 4
+    on_species = 4,
+    on_constants = 8
   };
 
   explicit Formula(double number = 0);
 
   Formula(const std::string &variable, Dependence dependence);
+
+  /// The constant with this @p index in Constants.
+  static Formula constant(const std::string &name, unsigned index);
 
   /// An operator such as "<=", "neg" for the sign, "?" for a choice, or a function's name.
   Formula(const std::string &operation, std::vector<Formula> arguments);
@@ -37,6 +44,9 @@ public:
   unsigned dependence() const;
   bool depends(const Dependence kind) const { return (dependence() & kind) != 0; }
 
+  /// Whether it depends on nothing but these @p kinds and the constants.
+  bool is_of(const unsigned kinds) const { return (dependence() & ~(kinds | on_constants)) == 0; }
+
   /// Equal for formulas that are written alike.
   const std::string &key() const;
 
@@ -45,6 +55,12 @@ public:
 
   /// With a number for t.
   Formula at(double time) const;
+
+  /// With numbers for the constants.
+  Formula with(const Constants &constants) const;
+
+  /// Of a formula in t and the constants alone.
+  double value(double time, const Constants &constants = {}) const;
 
 private:
   struct Node;

@@ -184,7 +184,7 @@ public:
                 ". Allowed: " + parameter.pattern.describe() + ".");
     ours[parameter.path] =
         &unlisted_parameter({parameter.path, parameter.default_value, parameter.pattern,
-                             parameter.unit, parameter.meaning});
+                             parameter.unit, parameter.meaning, parameter.role});
     if (value != parameter.default_value)
       set(parameter.path, value);
   }
@@ -268,8 +268,7 @@ ParameterStore::ParameterStore() : handler(std::make_shared<Handler>())
 }
 
 ParameterStore::ParameterStore(const ParameterStore &other)
-    : maps(other.maps), memory(other.memory),
-      handler(other.is_lent ? other.handler->clone() : other.handler), set_paths(other.set_paths)
+    : handler(other.is_lent ? other.handler->clone() : other.handler), set_paths(other.set_paths)
 {
 }
 

@@ -1,13 +1,12 @@
 // deal.II's ParameterHandler, behind a header that is quick to compile.
 #pragma once
 
-#include "input/constants.h"
+#include <polyfk/input/parameters.h>
 
 #include <set>
 
 namespace polyfk
 {
-struct ModelMemory;
 
 /// The values of parameters. Copies share one handler until one of them changes.
 class ParameterStore
@@ -45,12 +44,6 @@ public:
   /// A handler that this store will never share, since the caller may change it at any time.
   class Handler;
   Handler &lend();
-
-  /// The constants that have been read from images and tables. Null until then.
-  std::shared_ptr<const Maps> maps;
-
-  /// Null except in the trial runs of a fit.
-  std::shared_ptr<ModelMemory> memory;
 
 private:
   Handler &own();

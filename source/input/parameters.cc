@@ -7,6 +7,7 @@
 #include "input/text.h"
 
 #include <polyfk/base/error.h>
+#include <polyfk/input/inputs.h>
 #include <polyfk/input/parameters.h>
 
 #include <algorithm>
@@ -61,9 +62,7 @@ struct Parameters::Values
     {
       throw InputError(place(assignment.origin, parameter.path) + " " + error.what());
     }
-    for (const char *source : {"Constants/Images", "Constants/Tables", "Atlas/"})
-      if (parameter.path.rfind(source, 0) == 0)
-        store.maps.reset();
+
     forget(provenance, parameter.path);
     forget(found_files, parameter.path);
     provenance[parameter.path] = {assignment.origin, assignment.directory};
@@ -105,6 +104,7 @@ struct Parameters::Values
   }
 
   ParameterStore store;
+  Inputs inputs;
   Provenance main_file;
   std::map<std::string, Provenance> provenance;
   std::map<std::string, fs::path> found_files;
@@ -271,6 +271,16 @@ fs::path Parameters::file(const Parameter &parameter) const
          "names " + in_quotes(name) + ", but there is no such file" +
              (fs::path(name).is_absolute() ? "." : " in " + quoted_list(searched) + ".") +
              suggest_file(name, searched));
+}
+
+Inputs &Parameters::inputs()
+{
+  return values->inputs;
+}
+
+const Inputs &Parameters::inputs() const
+{
+  return values->inputs;
 }
 
 std::string Parameters::where(const Parameter &parameter) const

@@ -1,6 +1,7 @@
 // Text as users save and type it.
 #pragma once
 
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -10,6 +11,10 @@
 namespace polyfk
 {
 class Log;
+
+/// In bytes: the longest text file that is read, and the longest mesh file.
+constexpr std::uint64_t longest_text = std::uint64_t{64} << 20;
+constexpr std::uint64_t longest_file = std::uint64_t{16} << 30;
 
 /// The file as UTF-8 with "\n" line ends, whatever its byte-order mark and line ends were. Bytes
 /// that are not Unicode are taken as Windows-1252, with a warning if there is a @p log.

@@ -44,15 +44,12 @@ private:
   std::vector<unsigned char> sizes;
 };
 
-/// BlockMatrix::add_product() for an @p x that is truncated. It truncates @p y too. Collective.
-template <typename Number, typename Entry>
-void add_active_product(const BlockMatrix<Number, Entry> &matrix, const ActiveSizes &sizes,
-                        const Entry *diagonal, const Number *x, Number *y);
-
-/// combine_rows(), add_row_sums() and Table::prefetch() for the first @p n_rows rows.
+/// combine_rows() and add_row_sums() for the first @p n_rows rows, in @p n_lanes lanes.
 void combine_leading_rows(const Table &table, std::size_t n_rows, const double *coefficients,
-                          double *values);
+                          double *values, unsigned n_lanes = 1);
 void add_leading_row_sums(const Table &table, std::size_t n_rows, const double *values,
-                          double *result);
+                          double *result, unsigned n_lanes = 1);
+
+/// Starts to bring them into the cache, for a kernel that will soon read them.
 void prefetch_leading_rows(const Table &table, std::size_t n_rows);
 } // namespace polyfk

@@ -8,6 +8,7 @@
 
 #include <limits>
 #include <memory>
+#include <optional>
 
 namespace polyfk
 {
@@ -16,6 +17,7 @@ struct BlockPattern
 {
   /// Collective.
   BlockPattern(const PolytopalMesh &mesh, unsigned block_size);
+  BlockPattern(const BlockPattern &other);
 
   /// A row's couplings are those from first[row] up to first[row + 1].
   struct Rows
@@ -35,6 +37,20 @@ struct BlockPattern
   /// Calls visit(row, column, coupling) for each.
   void for_each_coupling(const std::function<void(unsigned, unsigned, unsigned)> &visit) const;
 
+  /// The entries of one lane of a vector that has room for the ghosts after the owned polytopes.
+  std::size_t size_with_ghosts() const { return (n_rows() + mesh.ghost_polytopes().size()) * n; }
+
+  /// Sets the ghosts of such a vector with @p width lanes. Collective.
+  template <typename Number>
+  void update_ghosts(Number *vector, const unsigned width) const
+  {
+    if (width > 1 && !of_lanes)
+      of_lanes.emplace(mesh, n * width);
+    Number *ghosts = vector + std::size_t{n_rows()} * n * width;
+    (width > 1 ? *of_lanes : exchange).start(vector, ghosts);
+    (width > 1 ? *of_lanes : exchange).finish(ghosts);
+  }
+
   const PolytopalMesh &mesh;
   const unsigned n;
 
@@ -44,6 +60,7 @@ struct BlockPattern
   Rows ghost;
 
   GhostExchange exchange;
+  mutable std::optional<GhostExchange> of_lanes;
 };
 
 /// What an entry of 1 stands for. Whole numbers are fixed-point fractions, within ±1.
@@ -82,6 +99,14 @@ struct SymmetricBlocks
 {
   /// All zero. Collective.
   SymmetricBlocks(const PolytopalMesh &mesh, unsigned block_size);
+  explicit SymmetricBlocks(const BlockPattern &given);
+
+  /// y += this · x, in the lanes of an ensemble. Both have room for the ghosts, which it sets in
+  /// @p x and spoils in @p y. Collective.
+  void add_lane_product(double *x, double *y) const;
+
+  /// Collective.
+  void find_largest_entry();
 
   const BlockPattern pattern;
   BlockMatrix<double> couplings;

@@ -28,6 +28,11 @@ BlockPattern::BlockPattern(const PolytopalMesh &mesh, const unsigned block_size)
   }
 }
 
+BlockPattern::BlockPattern(const BlockPattern &other)
+    : mesh(other.mesh), n(other.n), own(other.own), ghost(other.ghost), exchange(mesh, n)
+{
+}
+
 unsigned BlockPattern::coupling(const unsigned row, const unsigned column) const
 {
   const bool is_own = column < n_rows();

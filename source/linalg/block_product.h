@@ -66,19 +66,19 @@ public:
       packs[k] += factor * pack_of(row, k);
   }
 
-  /// this += blockᵀ x, for a block whose rows are @p stride apart.
+  /// this += blockᵀ x
   template <typename Entry>
-  void add_transposed_product(const Entry *block, const Number *x, const unsigned stride = n)
+  void add_transposed_product(const Entry *block, const Number *x)
   {
     // Two sums, so that one addition need not wait for the last.
     BlockVector odd;
     for (unsigned i = 0; i + 1 < n; i += 2)
     {
-      add_row(x[i], block + i * stride);
-      odd.add_row(x[i + 1], block + (i + 1) * stride);
+      add_row(x[i], block + i * n);
+      odd.add_row(x[i + 1], block + (i + 1) * n);
     }
     if constexpr (n % 2 != 0)
-      add_row(x[n - 1], block + (n - 1) * stride);
+      add_row(x[n - 1], block + (n - 1) * n);
     *this += odd;
   }
 
@@ -125,10 +125,10 @@ class ProductSum
 public:
   /// @p x has zeros in the lanes beyond the n-th.
   template <typename Entry>
-  void add(const Entry *block, const BlockVector<Number, n> &x, const unsigned stride = n)
+  void add(const Entry *block, const BlockVector<Number, n> &x)
   {
     for (unsigned i = 0; i < n; ++i)
-      rows[i].add_row(x, block + i * stride);
+      rows[i].add_row(x, block + i * n);
   }
 
   /// y += factor · this

@@ -1,7 +1,7 @@
 #include "linalg/panel_matrix.h"
 
 #include "linalg/dense.h"
-#include "linalg/simd.h"
+#include "linalg/lane_product.h"
 
 #include <array>
 #include <cstring>
@@ -92,6 +92,44 @@ void multiply_panels(const std::vector<Panel> &panels, const unsigned *columns,
   }
   scatter(panels.size() - 1);
 }
+
+/// So many blocks ahead, an ensemble's product asks for the vectors' entries.
+constexpr unsigned columns_ahead = 3;
+
+/// The same for one panel of an ensemble, whose vectors have n entries for each polytope and lane.
+template <unsigned n, typename Number, typename Panel, typename Entry>
+void multiply_lanes(const Panel &panel, const unsigned *columns, const Entry *entries,
+                    const Number *factors, const Number *x, Number *y, Number *widened)
+{
+  constexpr unsigned w = width<Number>;
+  constexpr std::size_t full = n * n_lanes;
+  entries += panel.first_entry;
+  columns += panel.first_column;
+  for (unsigned q = 0; q < n_packs<Number>(panel.n_columns * n) * w * n; q += w)
+    store(Lanes<Number>(entries + q, stdx::element_aligned), widened + q);
+
+  for (unsigned lane = 0; lane < n_lanes; lane += w, x += w, y += w)
+  {
+    LaneRow<Number, n> row(x + columns[0] * full,
+                           panel.scale * Lanes<Number>(factors + lane, stdx::element_aligned));
+    for (unsigned k = 0, q = 0; k < panel.n_columns; ++k)
+    {
+      const std::size_t first = columns[k] * full;
+      const std::size_t coming = columns[k + columns_ahead] * full;
+#pragma GCC unroll 10
+      for (unsigned j = 0; j < n; ++j, ++q)
+      {
+        __builtin_prefetch(x + coming + j * n_lanes);
+        __builtin_prefetch(y + coming + j * n_lanes);
+        if (j % 3 == 0)
+          __builtin_prefetch(entries + q * n + 2048);
+        row.couple(widened + q / w * w * n + q % w, w, x + first + j * n_lanes,
+                   y + first + j * n_lanes);
+      }
+    }
+    row.add_to(y + columns[0] * full);
+  }
+}
 } // namespace
 
 template <typename Number>
@@ -118,9 +156,11 @@ PanelMatrix<Number>::PanelMatrix(const BlockPattern &pattern, BlockSource source
     n_entries += std::size_t{n_packs<Number>(count * n)} * w * n;
     widest = std::max(widest, count * n);
   }
+  columns.resize(columns.size() + columns_ahead);
   entries.resize(n_entries);
   gathered.resize(4 * 2 * padded((widest + 1) / 2));
 
+  widened.resize(n_packs<Number>(widest) * w * n);
   for (Panel &panel : panels)
     fill(panel);
   needed[n] = panels;
@@ -172,28 +212,35 @@ void PanelMatrix<Number>::restrict_to(const ActiveSizes &sizes)
 }
 
 template <typename Number>
-typename PanelMatrix<Number>::Vector PanelMatrix<Number>::zero() const
+void PanelMatrix<Number>::add_product(const ByLane &factors, const unsigned n_members, Vector &x,
+                                      Vector &y,
+                                      const std::function<void(unsigned, unsigned)> &finish) const
 {
-  return Vector((pattern.n_rows() + pattern.mesh.ghost_polytopes().size()) * pattern.n);
-}
-
-template <typename Number>
-void PanelMatrix<Number>::add_product(const Number factor, Vector &x, Vector &y) const
-{
-  Number *ghosts = x.data() + std::size_t{pattern.n_rows()} * pattern.n;
-  pattern.exchange.start(x.data(), ghosts);
-  pattern.exchange.finish(ghosts);
+  pattern.update_ghosts(x.data(), n_members);
+  std::array<Number, most_lanes> narrow;
+  std::copy(factors.begin(), factors.end(), narrow.begin());
 
   // The padding of a panel meets what wider ones have left here, which must be finite.
   std::fill(gathered.begin(), gathered.end(), 0);
+  unsigned n_finished = 0;
   for (const auto &group : needed)
     with_block_size(group.first,
                     [&](auto n)
                     {
-                      multiply_panels<n>(group.second, columns.data(), entries.data(), factor,
-                                         x.data(), y.data(), pattern.n, gathered.data(),
-                                         gathered.size() / 4);
+                      if (n_members > 1)
+                        for (const Panel &panel : group.second)
+                        {
+                          multiply_lanes<n>(panel, columns.data(), entries.data(), narrow.data(),
+                                            x.data(), y.data(), widened.data());
+                          const unsigned end = columns[panel.first_column] + 1;
+                          finish(std::exchange(n_finished, end), end);
+                        }
+                      else
+                        multiply_panels<n>(group.second, columns.data(), entries.data(), narrow[0],
+                                           x.data(), y.data(), pattern.n, gathered.data(),
+                                           gathered.size() / 4);
                     });
+  finish(n_finished, pattern.n_rows());
 }
 
 template <typename Number>

@@ -2,10 +2,12 @@
 //
 // The blocks on and to the right of a row's diagonal stand side by side in one panel, which is cut
 // into columns as wide as a SIMD register. So no lane is wasted, whatever the size of a block, and
-// each entry is read once for itself and for its mirror image.
+// each entry is read once for itself and for its mirror image. An ensemble has its members in the
+// lanes instead, and reads the same entries.
 #pragma once
 
 #include "linalg/active_sizes.h"
+#include "linalg/lanes.h"
 
 #include <map>
 
@@ -26,11 +28,13 @@ public:
 
   PanelMatrix(const BlockPattern &pattern, BlockSource source);
 
-  /// Vectors have room for the ghosts after the owned entries.
-  Vector zero() const;
-
-  /// y += factor · this · x. It sets the ghosts of @p x, and spoils those of @p y. Collective.
-  void add_product(Number factor, Vector &x, Vector &y) const;
+  /// y += factors · this · x, with a factor for each of @p n_members lanes. Both vectors have room
+  /// for the ghosts, which it sets in @p x and spoils in @p y. It tells @p finish of each range of
+  /// rows of y that is complete, while they are still in the cache. Collective.
+  void add_product(
+      const ByLane &factors, unsigned n_members, Vector &x, Vector &y,
+      const std::function<void(unsigned first, unsigned end)> &finish = [](unsigned,
+                                                                           unsigned) {}) const;
 
   /// Lets products spoil the entries of y on the polytopes that are @p idle, and assume that x is
   /// zero there. Their panels are then not read.
@@ -66,5 +70,8 @@ private:
 
   AlignedVector<Entry> entries;
   mutable Vector gathered;
+
+  /// For an ensemble: one panel's entries as Numbers.
+  mutable Vector widened;
 };
 } // namespace polyfk

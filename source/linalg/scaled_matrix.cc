@@ -61,8 +61,13 @@ void ScaledMatrix<Number>::add_couplings(const Number *x, Number *y) const
 {
   if constexpr (std::is_same_v<Number, float>)
     if (rounded)
-      return add_active_product<float, std::int16_t>(*rounded, sizes, nullptr, x, y);
-  add_active_product<Number, Number>(scaled, sizes, nullptr, x, y);
+    {
+      rounded->add_product(nullptr, x, y);
+      return sizes.truncate(y);
+    }
+
+  scaled.add_product(nullptr, x, y);
+  sizes.truncate(y);
 }
 
 // A definite matrix with ones on its diagonal has no entry beyond ±1.

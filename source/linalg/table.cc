@@ -1,7 +1,10 @@
 #include "linalg/table.h"
 
 #include "linalg/active_sizes.h"
+#include "linalg/lanes.h"
 #include "linalg/simd.h"
+
+#include <algorithm>
 
 namespace polyfk
 {
@@ -44,8 +47,14 @@ void combine_packs(const Table &table, const std::size_t n_rows, const std::size
 } // namespace
 
 void combine_leading_rows(const Table &table, const std::size_t n_rows, const double *coefficients,
-                          double *values)
+                          double *values, const unsigned n_lanes)
 {
+  if (n_lanes > 1)
+  {
+    std::fill_n(values, table.columns() * n_lanes, 0.0);
+    return add_lane_product({table[0], table.columns(), n_rows, 1, table.stride()}, coefficients,
+                            values);
+  }
   std::size_t q = 0;
   for (; q + 4 * width <= table.stride(); q += 4 * width)
     combine_packs<4>(table, n_rows, q, coefficients, values);
@@ -54,8 +63,10 @@ void combine_leading_rows(const Table &table, const std::size_t n_rows, const do
 }
 
 void add_leading_row_sums(const Table &table, const std::size_t n_rows, const double *values,
-                          double *result)
+                          double *result, const unsigned n_lanes)
 {
+  if (n_lanes > 1)
+    return add_lane_product({table[0], n_rows, table.columns(), table.stride(), 1}, values, result);
   std::size_t i = 0;
   for (; i + 5 <= n_rows; i += 5)
     add_sums<5>(table, i, values, result);

@@ -40,13 +40,6 @@ public:
   double *operator[](const std::size_t row) { return entries.data() + row * stride(); }
   const double *operator[](const std::size_t row) const { return entries.data() + row * stride(); }
 
-  /// Starts to bring the entries into the cache, for a kernel that will soon read them.
-  void prefetch() const
-  {
-    for (std::size_t i = 0; i < n_rows * stride(); i += 8)
-      __builtin_prefetch(&entries[i], 0, 2);
-  }
-
 private:
   AlignedVector<double> entries;
   std::size_t n_rows = 0;

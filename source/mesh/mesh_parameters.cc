@@ -7,37 +7,45 @@ namespace polyfk
 {
 const Parameter mesh_source("Mesh/Source", "voronoi", MeshSourceRegistry::pattern(), "none",
                             "Where the fine cells come from: the voxels of an image, a mesh file, "
-                            "a Voronoi mesh or a grid in a box, or deal.II's GridGenerator.");
+                            "a Voronoi mesh or a grid in a box, or deal.II's GridGenerator.",
+                            Role::set_up);
 const Parameter mesh_file("Mesh/File", "", Pattern::text(), "none",
-                          "The image (NIfTI, MGH, MGZ) or the mesh (Gmsh, Medit, VTK, VTU).");
+                          "The image (NIfTI, MGH, MGZ) or the mesh (Gmsh, Medit, VTK, VTU).",
+                          Role::set_up | Role::file);
 const Parameter mesh_tissues(
     "Mesh/Tissues", "", Pattern::text(), "none",
     "The image values or mesh regions of each tissue, such as \"grey: 60..99; white: 100..255\" or "
     "\"grey: 3, 42, 1000..\". The first match wins, and the rest is outside. Empty: an image's "
-    "non-zero voxels, or all cells of a mesh.");
+    "non-zero voxels, or all cells of a mesh.",
+    Role::set_up);
 const Parameter mesh_slice("Mesh/Slice", "", Pattern::text(), "mm",
                            "A plane such as \"x = 4\": only the nearest layer of voxels is used, "
-                           "in 2D. Empty: the whole volume.");
+                           "in 2D. Empty: the whole volume.",
+                           Role::set_up);
 const Parameter mesh_cells("Mesh/Cells", "100", Pattern::text(), "none",
                            "For voronoi, the number of cells. For box, the cells along each axis, "
-                           "such as \"8, 8, 8\"; one number serves for all axes.");
+                           "such as \"8, 8, 8\"; one number serves for all axes.",
+                           Role::set_up);
 const Parameter mesh_random_seed("Mesh/Random seed", "1", Pattern::integer(0, 2'147'483'647),
-                                 "none", "The seed of Voronoi meshes and of METIS.");
+                                 "none", "The seed of Voronoi meshes and of METIS.", Role::set_up);
 const Parameter mesh_refinements("Mesh/Refinements", "0", Pattern::integer(0, 15), "none",
                                  "How often a box, a generator's mesh, or a file of quadrilaterals "
                                  "or hexahedra is refined as a p4est forest that "
-                                 "no rank holds whole. Each refinement halves every edge.");
+                                 "no rank holds whole. Each refinement halves every edge.",
+                                 Role::set_up);
 const Parameter mesh_polytopes("Mesh/Agglomeration/Polytopes", "0",
                                Pattern::integer(0, 2'147'483'647), "none",
                                "Into how many polytopes the fine cells are grouped. 0: every fine "
-                               "cell is a polytope. The method \"given\" needs no number.");
+                               "cell is a polytope. The method \"given\" needs no number.",
+                               Role::set_up);
 
 namespace
 {
 const Parameter lower_corner("Mesh/Lower corner", "0, 0", Pattern::text(), "mm",
-                             "For voronoi and box, the least coordinates: two or three numbers.");
+                             "For voronoi and box, the least coordinates: two or three numbers.",
+                             Role::set_up);
 const Parameter upper_corner("Mesh/Upper corner", "1, 1", Pattern::text(), "mm",
-                             "For voronoi and box, the greatest coordinates.");
+                             "For voronoi and box, the greatest coordinates.", Role::set_up);
 
 Point read_corner(const Parameters &parameters, const Parameter &corner, const unsigned dimension)
 {

@@ -1,8 +1,7 @@
 // The coefficients of the section `Model`: one expression, or one for each tissue.
 #pragma once
 
-#include <polyfk/input/expression.h>
-#include <polyfk/model/model.h>
+#include "model/maps.h"
 
 namespace polyfk
 {
@@ -16,34 +15,33 @@ extern const Parameter carrying_capacity;
 /// Whether `Model/Equation` is "system".
 bool is_system(const Parameters &parameters);
 
-/// A coefficient that must not be negative. The mesh must outlive it and its functions.
-class Coefficient
+/// One formula for each tissue.
+struct Coefficient
 {
-public:
   enum Zero
   {
     may_be_zero,
     above_zero
   };
 
-  Coefficient(const Parameters &parameters, const Parameter &parameter, const FineMesh &fine,
-              Zero zero);
+  /// As one formula, which chooses by the tissue.
+  Formula whole() const;
 
-  /// A number that is out of range is refused here, and any other value where it is evaluated.
-  CellFunction at(double time) const;
+  Coefficient with(const Constants &constants) const;
+
+  /// For a coefficient that must not be negative, and has no constants left. A number that is out
+  /// of range is refused here, and any other value where it is evaluated.
+  CellFunction at(double time, const Places &places, Zero zero) const;
 
   /// Evaluates it in every cell, at @p times if it depends on time. Collective.
-  void check(const PolytopalMesh &mesh, const std::vector<double> &times) const;
+  void check(const std::vector<double> &times, const Places &places, Zero zero) const;
 
-private:
-  const FineMesh &fine;
+  /// How messages begin: about all of it, and about each tissue's formula.
   std::string where;
-  Zero zero;
-  std::vector<Expression> expressions;
-};
+  std::vector<std::string> wheres;
+  std::vector<Formula> formulas;
 
-/// At time 0, with the further diffusion along the fibres that @p along_fibres gives.
-Diffusivity read_diffusivity(const Parameters &parameters, const FineMesh &fine,
-                             const CellFunction &extracellular, const Parameter &along_fibres,
-                             const std::shared_ptr<const Fibres> &fibres);
+  /// What the user gave is this multiple of the formulas.
+  double unit = 1;
+};
 } // namespace polyfk

@@ -12,19 +12,21 @@ const Parameter exact_solution_source(
     "Exact solution/Source", "none", Pattern::choice({"none", "expression", "travelling wave"}),
     "none",
     "What errors are measured against. The travelling wave runs along x from x = 0, and also gives "
-    "the initial condition.");
+    "the initial condition.",
+    Role::run);
 
 namespace
 {
 const Parameter exact_value("Exact solution/Value", "", Pattern::text(), "none",
-                            "The exact solution, as an expression in x, y, z and t.");
+                            "The exact solution, as an expression in x, y, z and t.", Role::run);
 
 const Parameter exact_gradient("Exact solution/Gradient", "", Pattern::text(), "1/mm",
                                "Its gradient, with \";\" between the components. Without it only "
-                               "the L2 error is measured.");
+                               "the L2 error is measured.",
+                               Role::run);
 
 const Parameter wave_speed("Exact solution/Wave speed", "0.1", Pattern::positive_number(),
-                           "mm/year", "The speed of the travelling wave.");
+                           "mm/year", "The speed of the travelling wave.", Role::run);
 
 ExactSolution read_expressions(const Parameters &parameters, const FineMesh &fine)
 {

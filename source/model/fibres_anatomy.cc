@@ -1,6 +1,7 @@
 // `Model/Fibres/Source = anatomy`: an estimate from the shape of the white matter, made in 3D on
 // the mesh's whole image, whatever its slice and pieces.
 #include "imaging/brain_prior.h"
+#include "imaging/input_image.h"
 #include "imaging/structure_tensor.h"
 #include "input/text.h"
 #include "mesh/fine/grid_mesh.h"
@@ -19,18 +20,21 @@ namespace
 const Parameter tissue_parameter(
     "Model/Fibres/Tissue", "", Pattern::text(), "none",
     "For the source \"anatomy\": the tissue whose shape the estimated fibres follow. Empty: the "
-    "one called white, or else the last of Mesh/Tissues.");
+    "one called white, or else the last of Mesh/Tissues.",
+    Role::set_up);
 
 const Parameter smoothing_parameter(
     "Model/Fibres/Smoothing", "3", Pattern::positive_number(), "mm",
     "For the source \"anatomy\": the standard deviation of the Gaussian window in which that shape "
-    "is looked at.");
+    "is looked at.",
+    Role::set_up);
 
 const Parameter
     prior_parameter("Model/Fibres/Prior", "none", Pattern::choice({"none", "brain"}), "none",
                     "For the source \"anatomy\": \"brain\" also favours fibres that fan out from "
                     "the brain stem and "
-                    "cross the midline. It needs an upright image of both hemispheres.");
+                    "cross the midline. It needs an upright image of both hemispheres.",
+                    Role::set_up);
 
 std::size_t guiding_tissue(const Parameters &parameters, const std::vector<std::string> &names)
 {
@@ -53,7 +57,9 @@ std::size_t guiding_tissue(const Parameters &parameters, const std::vector<std::
 std::vector<float> mask_of(const std::size_t tissue, const Parameters &parameters,
                            const RasLattice &lattice)
 {
-  const Image image = read_image(parameters.file(mesh_file));
+  Log unheard;
+  const std::shared_ptr<const Image> kept = read_image(parameters, mesh_file, unheard);
+  const Image &image = *kept;
   Tissues tissues(parameters);
   tissues.inspect(image.values);
   const std::array<unsigned, 3> &size = lattice.ras.size;

@@ -10,7 +10,8 @@ namespace
 {
 const Parameter array_parameter("Model/Fibres/Array", "fibres", Pattern::text(), "none",
                                 "For the source \"array\": the mesh file's cell array of vectors "
-                                "along the world axes. Zero vectors mean isotropic diffusion.");
+                                "along the world axes. Zero vectors mean isotropic diffusion.",
+                                Role::set_up);
 
 const CellArray &find_array(const Parameters &parameters, const PolytopalMesh &mesh)
 {

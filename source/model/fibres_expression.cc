@@ -14,7 +14,8 @@ namespace
 const Parameter direction_parameter(
     "Model/Fibres/Direction", "", Pattern::text(), "none",
     "For the source \"expression\": the components along the world axes, separated by \";\", such "
-    "as 0; -z; y. The length does not matter, and diffusion is isotropic where it is zero.");
+    "as 0; -z; y. The length does not matter, and diffusion is isotropic where it is zero.",
+    Role::set_up);
 
 class ExpressionFibres : public Fibres
 {

@@ -19,13 +19,15 @@ Pattern empty_or(const Pattern &other)
 
 const Parameter file_parameter("Model/Fibres/File", "", Pattern::text(), "none",
                                "For the source \"image\": principal eigenvectors (3 volumes) or "
-                               "tensors (6) on any grid, in the world space of the mesh.");
+                               "tensors (6) on any grid, in the world space of the mesh.",
+                               Role::set_up | Role::file);
 
 const Parameter convention_parameter(
     "Model/Fibres/Convention", "", empty_or(Pattern::choice_from(DiffusionScan::conventions)),
     "none",
     "The program that wrote that file, which decides the order and the axes of its components. "
-    "It may stay empty only for tensors whose header marks them as symmetric matrices.");
+    "It may stay empty only for tensors whose header marks them as symmetric matrices.",
+    Role::set_up);
 
 /// A scan's field of view should hold nearly all the tissue. Its directions may be masked to the
 /// white matter, which is about a third of a brain.
@@ -40,7 +42,7 @@ std::unique_ptr<Fibres> from_image(const Parameters &parameters, const Polytopal
   mesh.communicator().collectively(
       [&]
       {
-        scan.emplace(read_image(parameters, file_parameter, log),
+        scan.emplace(*read_image(parameters, file_parameter, log),
                      parameters.text(convention_parameter),
                      where + " " + in_quotes(parameters.text(file_parameter)), log);
       });

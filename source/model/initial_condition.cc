@@ -4,7 +4,6 @@
 #include "imaging/input_image.h"
 #include "input/text.h"
 #include "mesh/sources/file_coordinates.h"
-#include "model/maps.h"
 
 #include <polyfk/base/format.h>
 #include <polyfk/input/expression.h>
@@ -15,20 +14,24 @@ namespace polyfk
 {
 const Parameter initial_value("Initial condition/Value", "0", Pattern::text(), "none",
                               "The concentration at time 0, from 0 (healthy) to 1, as an "
-                              "expression in x, y and z.");
+                              "expression in x, y and z.",
+                              Role::run);
 
 const Parameter initial_regions("Initial condition/Regions", "", Pattern::text(), "none",
                                 "Names or numbers of atlas regions, separated by commas, to which "
-                                "the value is confined. Empty: everywhere.");
+                                "the value is confined. Empty: everywhere.",
+                                Role::run);
 
 const Parameter initial_amounts(
     "Initial condition/Amounts", "", Pattern::text(), "none",
     "A factor of the value for each of some atlas regions, as in \"Amygdala_L: 0.5; 38: 0.1; "
-    "elsewhere: 0.01\". Without the last entry, the rest gets 0. Empty: 1 everywhere.");
+    "elsewhere: 0.01\". Without the last entry, the rest gets 0. Empty: 1 everywhere.",
+    Role::run);
 
 const Parameter initial_image("Initial condition/Image", "", Pattern::text(), "none",
                               "An image, such as a PET map, that multiplies the value. Each fine "
-                              "cell takes it at its centroid.");
+                              "cell takes it at its centroid.",
+                              Role::run | Role::file);
 
 namespace
 {
@@ -71,7 +74,7 @@ void confine_to_regions(const Parameters &parameters, const Parameter &list,
 {
   const FineMesh &fine = mesh.fine();
   std::map<int, double> regions;
-  std::optional<Atlas> atlas;
+  std::shared_ptr<const Atlas> atlas;
   mesh.communicator().collectively(
       [&]
       {
@@ -125,7 +128,7 @@ void multiply_by_image(const Parameters &parameters, const PolytopalMesh &mesh, 
   mesh.communicator().collectively(
       [&]
       {
-        Image image = read_image(parameters, initial_image, log);
+        Image image = *read_image(parameters, initial_image, log);
         if (image.n_volumes != 1)
           parameters.refuse(initial_image, concat("has ", image.n_volumes,
                                                   " volumes, but must "
@@ -175,14 +178,12 @@ CellFunction multiplied(const CellFunction &value, const CellFactors &factors)
           value.is_constant_on_cells};
 }
 
-CellFunction read_initial_condition(const Parameters &parameters, const Parameter &given_value,
-                                    const PolytopalMesh &mesh, Log &log)
+void require_something_to_multiply(const Parameters &parameters, const Parameter &given_value,
+                                   const Formula &value)
 {
-  const CellFunction value = read_in_cells(parameters, given_value, mesh.fine());
   for (const Parameter *factor : {&initial_regions, &initial_amounts, &initial_image})
-    if (!parameters.text(*factor).empty() && Expression(parameters, given_value).constant() == 0.0)
+    if (!parameters.text(*factor).empty() && value.number() == 0.0)
       parameters.refuse(given_value, "is 0, so the regions or the image that it multiplies would "
                                      "seed nothing. Give a value such as 1.");
-  return multiplied(value, read_initial_factors(parameters, mesh, log));
 }
 } // namespace polyfk

@@ -4,6 +4,8 @@
 #include <polyfk/dg/functions.h>
 #include <polyfk/mesh/polytopal_mesh.h>
 
+#include "input/formula.h"
+
 namespace polyfk
 {
 extern const Parameter initial_value;
@@ -19,8 +21,7 @@ CellFactors read_initial_factors(const Parameters &parameters, const PolytopalMe
 
 CellFunction multiplied(const CellFunction &value, const CellFactors &factors);
 
-/// The expression of @p given_value, confined to its regions and multiplied by its image.
-/// Collective.
-CellFunction read_initial_condition(const Parameters &parameters, const Parameter &given_value,
-                                    const PolytopalMesh &mesh, Log &log);
+/// Refuses regions or an image that would multiply a @p given_value of 0.
+void require_something_to_multiply(const Parameters &parameters, const Parameter &given_value,
+                                   const Formula &value);
 } // namespace polyfk

@@ -8,28 +8,23 @@
 namespace polyfk
 {
 const Parameter forcing("Model/Forcing", "0", Pattern::text(), "1/year",
-                        "The source f, as an expression in x, y, z and t.");
+                        "The source f, as an expression in x, y, z and t.", Role::run);
 
 const Parameter dirichlet_ids("Boundary/Dirichlet ids", "none", Pattern::text(), "none",
                               "Where the concentration is given: none, all, or ids and names "
-                              "separated by commas. The sides of a box are 0 to 5.");
+                              "separated by commas. The sides of a box are 0 to 5.",
+                              Role::set_up);
 
 const Parameter dirichlet_value("Boundary/Dirichlet value", "0", Pattern::text(), "none",
-                                "The concentration there, as an expression in x, y, z and t.");
+                                "The concentration there, as an expression in x, y, z and t.",
+                                Role::run);
 
-const Parameter
-    neumann_flux("Boundary/Neumann flux", "0", Pattern::text(), "mm/year",
-                 "The flux into the domain, (D grad c).n, on the rest of the boundary.");
+const Parameter neumann_flux("Boundary/Neumann flux", "0", Pattern::text(), "mm/year",
+                             "The flux into the domain, (D grad c).n, on the rest of the boundary.",
+                             Role::run);
 
 namespace
 {
-TimeFunction read_function(const Parameters &parameters, const Parameter &parameter)
-{
-  const Expression expression(parameters, parameter);
-  if (expression.constant() == 0.0)
-    return {};
-  return {expression, expression.depends_on_time()};
-}
 
 [[noreturn]] void refuse_id(const Parameters &parameters, const FineMeshData &mesh,
                             const std::string &entry)
@@ -43,13 +38,6 @@ TimeFunction read_function(const Parameters &parameters, const Parameter &parame
                            quoted_list(known), ".", suggestion(entry, known)));
 }
 } // namespace
-
-LoadData read_load_data(const Parameters &parameters, const Parameter &source,
-                        const Parameter &value, const Parameter &flux)
-{
-  return {read_function(parameters, source), read_function(parameters, value),
-          read_function(parameters, flux)};
-}
 
 std::set<int> read_dirichlet_ids(const Parameters &parameters, const FineMeshData &mesh, Log &log)
 {
@@ -67,7 +55,7 @@ std::set<int> read_dirichlet_ids(const Parameters &parameters, const FineMeshDat
       ids.insert(meant.begin(), meant.end());
     }
 
-  if (ids.empty() && read_function(parameters, dirichlet_value).value)
+  if (ids.empty() && Expression(parameters, dirichlet_value).constant() != 0.0)
     log.warn(parameters.where(dirichlet_value) +
              " is given, but has no effect: Boundary/Dirichlet ids names no boundary.");
   return ids;

@@ -9,10 +9,6 @@ extern const Parameter forcing;
 extern const Parameter dirichlet_value;
 extern const Parameter neumann_flux;
 
-/// From these three, or from those of a species.
-LoadData read_load_data(const Parameters &parameters, const Parameter &source,
-                        const Parameter &value, const Parameter &flux);
-
 /// Warns of a Dirichlet value that no boundary takes.
 std::set<int> read_dirichlet_ids(const Parameters &parameters, const FineMeshData &mesh, Log &log);
 } // namespace polyfk

@@ -3,7 +3,7 @@
 #include "imaging/input_image.h"
 #include "imaging/tables/region_values.h"
 #include "input/constants.h"
-#include "input/parameter_store.h"
+#include "input/input_files.h"
 #include "input/text.h"
 
 #include <polyfk/base/format.h>
@@ -12,11 +12,9 @@ namespace polyfk
 {
 namespace
 {
-/// NaN where the source says nothing.
-using Map = Maps::mapped_type;
 
 /// A point on the side of a voxel, as on the boundary of the tissue, belongs to either neighbour.
-Map up_to_its_edge(Map map)
+PointMap up_to_its_edge(PointMap map)
 {
   return [map = std::move(map)](const Point &point)
   {
@@ -31,9 +29,9 @@ Map up_to_its_edge(Map map)
   };
 }
 
-Map read_image_map(const Parameters &parameters, const Parameter &definition, Log &log)
+PointMap read_image_map(const Parameters &parameters, const Parameter &definition, Log &log)
 {
-  Image image = read_image(parameters, definition, log);
+  Image image = *read_image(parameters, definition, log);
   if (image.n_volumes != 1)
     parameters.refuse(definition, concat("has ", image.n_volumes,
                                          " volumes, but must have one. Pick a frame, or average "
@@ -45,76 +43,104 @@ Map read_image_map(const Parameters &parameters, const Parameter &definition, Lo
   };
 }
 
-Maps read_maps(const Parameters &parameters, Log &log)
+PointMap read_table_map(const Parameters &parameters, const std::string &name, Log &log)
 {
-  Maps maps;
-  for (const std::string &name : parameters.names(constant_images))
-    maps[lower_case(name)] =
-        up_to_its_edge(read_image_map(parameters, constant_images.named(name), log));
-  if (parameters.names(constant_tables).empty())
-    return maps;
-
-  const auto atlas = std::make_shared<const std::optional<Atlas>>(Atlas::from(parameters, log));
-  if (!*atlas)
+  const std::shared_ptr<const Atlas> atlas = Atlas::from(parameters, log);
+  if (!atlas)
     parameters.refuse(constant_tables, "gives values by region, but there is no atlas. Set "
                                        "Atlas/File and Atlas/Names.");
-  for (const std::string &name : parameters.names(constant_tables))
+  const Parameter &definition = constant_tables.named(name);
+  const auto values = std::make_shared<const std::map<int, double>>(
+      parse_region_values(read_table_text(parameters, definition, log),
+                          source_name(parameters, definition), name, *atlas));
+  return [atlas, values](const Point &point)
   {
-    const std::filesystem::path file = parameters.file(constant_tables.named(name));
-    const auto values = std::make_shared<const std::map<int, double>>(
-        parse_region_values(read_text(file, &log), file.string(), name, **atlas));
-    maps[lower_case(name)] = up_to_its_edge(
-        [atlas, values](const Point &point)
-        {
-          const auto found = values->find((*atlas)->label_at(point));
-          return found != values->end() ? found->second : NAN;
-        });
-  }
-  return maps;
+    const auto found = values->find(atlas->label_at(point));
+    return found != values->end() ? found->second : NAN;
+  };
 }
 
-void check_cover(const Parameters &parameters, const Parameter &list, const std::string &name,
-                 const Map &map, const PolytopalMesh &mesh, Log &log)
+/// NaN where its source says nothing.
+std::shared_ptr<const PointMap> read_map(const Parameters &parameters, const Parameter &list,
+                                         const std::string &name, Log &log)
+{
+  return parameters.inputs().once<PointMap>(
+      map_key(parameters, list.named(name)), log,
+      [&](Log &own)
+      {
+        return up_to_its_edge(&list == &constant_images
+                                  ? read_image_map(parameters, list.named(name), own)
+                                  : read_table_map(parameters, name, own));
+      });
+}
+
+/// By fine cell, the ghosts included. Collective.
+std::vector<double> values_in_cells(const Parameters &parameters, const Parameter &list,
+                                    const std::string &name, const double elsewhere,
+                                    const PolytopalMesh &mesh, Log &log)
 {
   const FineMesh &fine = mesh.fine();
+  const PointMap map = *read_map(parameters, list, name, log);
+  std::vector<double> values(fine.n_cells());
   double missed = 0;
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    missed += std::isnan(map(fine.centroid(cell))) ? fine.measure(cell) : 0;
+  for (CellIndex cell = 0; cell < values.size(); ++cell)
+    if (std::isnan(values[cell] = map(fine.centroid(cell))))
+    {
+      values[cell] = elsewhere;
+      missed += cell < mesh.n_owned_cells() ? fine.measure(cell) : 0;
+    }
   const double share = mesh.communicator().sum(missed) / mesh.measure();
   const std::string finding =
       "says nothing about " + significant(100 * share, 3) + " % of the tissue. ";
-  if (share > 0 && parameters.text(constants_elsewhere.named(name)).empty())
+  if (share > 0 && std::isnan(elsewhere))
     parameters.refuse(list.named(name),
                       concat(finding, "Give its value there, as in \"set Elsewhere = ", name,
                              " = 1\" in Constants."));
   if (share > 0.95)
     log.warn(concat(parameters.where(list.named(name)), " ", finding,
                     "Check that it is in the world space of the mesh."));
+  return values;
 }
 } // namespace
 
-CellFunction read_in_cells(const Parameters &parameters, const Parameter &parameter,
-                           const FineMesh &fine)
+void load_maps(const Parameters &parameters, Log &log)
 {
-  const Expression expression(parameters, parameter);
-  return {[expression, &fine](const CellIndex cell, const Point &point)
-          { return value_in_cell(expression, fine, cell, point); },
-          !expression.uses_coordinates()};
-}
-
-void load_maps(const Parameters &parameters, const PolytopalMesh &mesh, Log &log)
-{
-  std::shared_ptr<const Maps> &maps = ParameterStore::of(parameters).maps;
   // A slip in a name should not hide behind a message about a file.
   const Expression::Names checked(parameters);
-  if (maps)
-    return;
-  std::shared_ptr<const Maps> read;
-  mesh.communicator().collectively([&]
-                                   { read = std::make_shared<Maps>(read_maps(parameters, log)); });
   for (const Parameter *list : {&constant_images, &constant_tables})
     for (const std::string &name : parameters.names(*list))
-      check_cover(parameters, *list, name, read->at(lower_case(name)), mesh, log);
-  maps = read;
+      read_map(parameters, *list, name, log);
+}
+
+Places::Places(const Parameters &parameters, const PolytopalMesh &mesh, Log &log,
+               const std::optional<std::string> &users)
+    : mesh(mesh)
+{
+  mesh.communicator().collectively([&] { load_maps(parameters, log); });
+  const FineMesh &fine = mesh.fine();
+  of_coefficients[tissue_variable] = {
+      [&fine](const CellIndex cell, const Point &) { return fine.data.tissue[cell]; }, true};
+  for (unsigned d = 0; d < 3; ++d)
+    of_data[std::string(1, "xyz"[d])] = {[d](CellIndex, const Point &point) { return point[d]; }};
+  of_coefficients.insert(of_data.begin(), of_data.end());
+
+  Expression::Names names(parameters);
+  for (const Parameter *list : {&constant_images, &constant_tables})
+    for (const std::string &typed : parameters.names(*list))
+      if (const std::string name = lower_case(typed);
+          !users || users->find(name) != std::string::npos)
+      {
+        const auto values = std::make_shared<const std::vector<double>>(values_in_cells(
+            parameters, *list, typed, names.elsewhere.emplace(name, NAN).first->second, mesh, log));
+        of_coefficients[name] = {
+            [values](const CellIndex cell, const Point &) { return (*values)[cell]; }, true};
+        of_data[name] = {[map = names.maps.at(name)](CellIndex, const Point &point)
+                         { return map(point); }};
+      }
+
+  of_initial_values = of_coefficients;
+  for (unsigned d = 0; d < 3 && fine.data.image; ++d)
+    of_coefficients[std::string(1, "xyz"[d])] = {
+        [&fine, d](const CellIndex cell, const Point &) { return fine.centroid(cell)[d]; }, true};
 }
 } // namespace polyfk

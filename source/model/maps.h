@@ -1,26 +1,38 @@
-// The constants that images and tables give.
+// The variables of place: the coordinates, the tissue, and the constants that images and tables
+// give.
 #pragma once
 
 #include <polyfk/base/log.h>
-#include <polyfk/dg/functions.h>
-#include <polyfk/input/expression.h>
 #include <polyfk/mesh/polytopal_mesh.h>
+
+#include "dg/formulas/array_program.h"
 
 namespace polyfk
 {
-/// Reads them, unless that has been done, and leaves them in the parameters and their later copies
-/// for every Expression to find. Refuses one that lacks a value in part of the tissue. Collective.
-void load_maps(const Parameters &parameters, const PolytopalMesh &mesh, Log &log);
+/// Reads the images and tables, unless that has been done, and leaves them in the Inputs for every
+/// Expression to find. It does not communicate.
+void load_maps(const Parameters &parameters, Log &log);
 
-/// The value at a @p point of a fine cell, with images and tables taken at the cell's centroid.
-inline double value_in_cell(const Expression &expression, const FineMesh &fine,
-                            const CellIndex cell, const Point &point, const double time = 0)
+/// The variable of a formula that stands for the number of a cell's tissue.
+constexpr const char *tissue_variable = "#tissue";
+
+/// The mesh must outlive these, and all functions that are made of them.
+struct Places
 {
-  return expression.uses_maps() ? expression(point, time, fine.centroid(cell))
-                                : expression(point, time);
-}
+  /// With all images and tables, or only with those that the text @p users names. It refuses one
+  /// that lacks a value in part of the tissue. Collective.
+  Places(const Parameters &parameters, const PolytopalMesh &mesh, Log &log,
+         const std::optional<std::string> &users = std::nullopt);
 
-/// The expression of @p parameter at time 0, by value_in_cell(). The mesh must outlive it.
-CellFunction read_in_cells(const Parameters &parameters, const Parameter &parameter,
-                           const FineMesh &fine);
+  const PolytopalMesh &mesh;
+
+  /// A fine cell takes images and tables at its centroid, and a voxel its coordinates too.
+  PlaceVariables of_coefficients;
+
+  /// The same with the coordinates of each point.
+  PlaceVariables of_initial_values;
+
+  /// Everything at the point itself, whatever the cell.
+  PlaceVariables of_data;
+};
 } // namespace polyfk

@@ -1,6 +1,6 @@
 #include "output/csv.h"
 
-#include "output/markup.h"
+#include "base/markup.h"
 
 #include <polyfk/base/format.h>
 

@@ -1,5 +1,6 @@
 #include "solver/convergence.h"
 
+#include "linalg/lanes.h"
 #include "linalg/table.h"
 
 #include <algorithm>
@@ -15,6 +16,19 @@ Convergence::Verdict Convergence::judge(const Field &change, const Field &soluti
   const PolytopalMesh &mesh = space.mesh();
   const unsigned n = space.dofs_per_polytope();
   const double size = space.inner_product(solution, solution);
+  if (size < 1e-200)
+  {
+    const double largest =
+        mesh.communicator().max(largest_magnitude(solution.data(), solution.size()));
+    if (std::isnormal(largest))
+    {
+      // The squares of so tiny a field vanish, and the verdict does not depend on its scale.
+      std::array<Field, 2> scaled{change, solution};
+      for (Field &field : scaled)
+        field *= balancing_scale(largest);
+      return judge(scaled[0], scaled[1]);
+    }
+  }
   std::array<double, 3> sums{};
   const double tiny = 10 * noise / tolerance;
   for (const Polytope &polytope : mesh.polytopes())

@@ -1,12 +1,11 @@
 // Defect correction: residuals in double precision from the operators, corrections from a
 // preconditioner for the part that never changes. Beside γ the reaction is a small perturbation.
-#include "dg/operators/reaction_internals.h"
+#include "dg/operators/diffusion_internals.h"
+#include "dg/reaction/reaction_internals.h"
 #include "linalg/preconditioners/preconditioner.h"
-#include "solver/active_diffusion.h"
-#include "solver/control/degree_control.h"
 #include "solver/convergence.h"
 #include "solver/step_solver.h"
-#include "solver/time_grid.h"
+#include "solver/stepping.h"
 
 namespace polyfk
 {
@@ -16,18 +15,17 @@ class DefectCorrection final : public StepSolver
 {
 public:
   DefectCorrection(const DiffusionOperator &diffusion, const ReactionOperator &reaction,
-                   const Parameters &parameters)
-      : diffusion(diffusion), reaction(reaction), choice(parameters.text(preconditioner_choice)),
-        steps_vary(TimeGrid(parameters).tolerance), degrees_vary(parameters.flag(adapt_degree)),
-        change(diffusion.space().zero())
+                   const Stepping &stepping)
+      : diffusion(diffusion), reaction(reaction), choice(stepping.preconditioner),
+        steps_vary(stepping.grid.tolerance), change(diffusion.space().zero())
   {
   }
 
   void restrict_to(const ActiveSizes &active) override
   {
     sizes = active;
-    if (preconditioner)
-      preconditioner->restrict_to(sizes);
+    if (preconditioner && !preconditioner->restrict_to(sizes))
+      set_shift(shift);
   }
 
   void prepare(const double gamma, const double diffusion_factor) override
@@ -88,8 +86,8 @@ private:
     shift = value;
     preconditioner.reset();
     if (!is_at_rest())
-      preconditioner = make_preconditioner(diffusion.internals(), shift / prepared_factor, choice,
-                                           degrees_vary ? std::optional(sizes) : std::nullopt);
+      preconditioner =
+          make_preconditioner(diffusion.internals(), shift / prepared_factor, choice, sizes);
   }
 
   bool iterate(const StepSystem &system, Field &u, unsigned &iterations)
@@ -102,7 +100,7 @@ private:
       if (const double factor = system.diffusion_factor; factor > 1e-100)
       {
         change.equ(system.gamma / factor, u);
-        add_active_diffusion(diffusion.internals(), sizes, u, change);
+        diffusion.internals().add_product(u, change);
         change *= -factor;
       }
       else
@@ -111,13 +109,14 @@ private:
       reaction.internals().add_to(sizes, change, system.fields, u, system.is_repeat);
       sizes.truncate(change.data());
 
-      // This leaves single precision some forty decades below the residual's norm.
-      const double scale = 1e15 / (std::sqrt(space.inner_product(change, change)) + 1e-200);
+      // This leaves single precision some forty decades below the largest residual.
+      const double scale = 0x1p50 * balancing_scale(space.mesh().communicator().max(
+                                        largest_magnitude(change.data(), change.size())));
       change *= scale;
       const auto reach = round < 2 || !convergence.has_tiny_values() ? Preconditioner::global
                                                                      : Preconditioner::local;
       iterations += preconditioner ? preconditioner->apply(change, reach) : 1;
-      change *= 1 / (scale * (preconditioner ? prepared_factor : shift));
+      change *= 1 / scale / (preconditioner ? prepared_factor : shift);
 
       // That makes a preconditioner for another γ right for the smooth part of the residual.
       if (steps_vary)
@@ -133,7 +132,7 @@ private:
   const ReactionOperator &reaction;
   std::string choice;
   bool steps_vary;
-  bool degrees_vary;
+
   double mismatches = 0;
   double prepared_gamma = 0;
   double prepared_factor = 1;
@@ -147,8 +146,8 @@ private:
 
 std::unique_ptr<StepSolver> make_defect_correction(const DiffusionOperator &diffusion,
                                                    const ReactionOperator &reaction,
-                                                   const Parameters &parameters)
+                                                   const Stepping &stepping)
 {
-  return std::make_unique<DefectCorrection>(diffusion, reaction, parameters);
+  return std::make_unique<DefectCorrection>(diffusion, reaction, stepping);
 }
 } // namespace polyfk

@@ -3,10 +3,13 @@
 #pragma once
 
 #include "linalg/active_sizes.h"
+#include "linalg/lanes.h"
 #include "solver/control/pace.h"
 
 #include <polyfk/input/registry.h>
 #include <polyfk/solver/time_stepper.h>
+
+#include <bitset>
 
 namespace polyfk
 {
@@ -78,12 +81,18 @@ public:
   virtual void load(const Archive &archive) = 0;
 };
 
-/// The choices of `Time stepping/Scheme` that are no two-step formula. A factory may move the
-/// initial fields and the data out of the equations.
-using IntegratorRegistry =
-    Registry<std::unique_ptr<Integrator>, std::vector<Equation> &, const Parameters &>;
+/// The members that one TimeStepper carries. Its equations are those of member after member. They
+/// share their operators and their switches, and its solutions have a lane for each.
+struct Lanes
+{
+  std::size_t n_members() const { return leaders.size(); }
+  unsigned width() const { return n_members() > 1 ? ensemble_width() : 1; }
 
-/// The integrator of `Time stepping/Scheme`, for BDF3 and the choices in TimeSchemeRegistry.
-std::unique_ptr<Integrator> make_multistep_integrator(std::vector<Equation> &equations,
-                                                      const Parameters &parameters);
+  /// For each member, the one whose sub-steps it takes, which mostly is itself.
+  /// Their difference is then a smooth function of the constants.
+  std::vector<unsigned> leaders{0};
+
+  /// The members that go on. Each of the others is 0 from the next step on.
+  std::bitset<most_lanes> alive{1};
+};
 } // namespace polyfk

@@ -1,14 +1,11 @@
 // The paper's schemes, any other StepFormula, and BDF3: a linear system for each equation and step.
 #include "dg/operators/diffusion_internals.h"
-#include "solver/control/degree_control.h"
 #include "solver/convergence.h"
 #include "solver/field_history.h"
-#include "solver/integrator.h"
 #include "solver/multistep_formula.h"
 #include "solver/scaled_load.h"
-#include "solver/solver_parameters.h"
 #include "solver/step_solver.h"
-#include "solver/time_grid.h"
+#include "solver/stepping.h"
 
 #include <polyfk/base/format.h>
 
@@ -16,20 +13,21 @@ namespace polyfk
 {
 namespace
 {
-const Parameter solver_method("Solver/Method", "matrix-free",
-                              Pattern::choice({"matrix-free", "direct"}), "none",
-                              "\"direct\" assembles the matrix and factorises it in every step. It "
-                              "is slow, and serves as a baseline and as a check.");
+
+unsigned order_of(const std::string &scheme)
+{
+  const MultistepFormula usual = formula_of(scheme, 1, 1, 1);
+  return std::clamp(std::lround(std::log2(usual.lag(0.02) / usual.lag(0.01))), 1L, 3L);
+}
 
 /// One equation, and its part in the present step.
 struct Unknown
 {
-  Unknown(Equation &equation, const Parameters &parameters)
+  Unknown(Equation &equation, const Stepping &stepping)
       : diffusion(equation.diffusion), reaction(equation.reaction), load(equation),
-        solver(parameters.text(solver_method) == "direct"
-                   ? make_direct_solver(diffusion, equation.reaction)
-                   : make_defect_correction(diffusion, equation.reaction, parameters)),
-        history(std::move(equation.initial), parameters.text(time_scheme) == third_order_scheme)
+        solver(stepping.is_direct ? make_direct_solver(diffusion, equation.reaction)
+                                  : make_defect_correction(diffusion, equation.reaction, stepping)),
+        history(std::move(equation.initial), stepping.scheme_name == third_order_scheme)
   {
   }
 
@@ -49,7 +47,7 @@ struct Unknown
 class MultistepIntegrator final : public Integrator
 {
 public:
-  MultistepIntegrator(std::vector<Equation> &equations, const Parameters &parameters);
+  MultistepIntegrator(std::vector<Equation> &equations, const Stepping &stepping);
 
   std::vector<const Field *> attempt(const TimeStep &step) override;
   void accept(const TimeStep &step) override;
@@ -73,10 +71,9 @@ public:
 
   StepLimits limits() const override
   {
-    const MultistepFormula usual = formula_of(scheme, 1, 1, 1);
-    const auto order = std::lround(std::log2(usual.lag(0.02) / usual.lag(0.01)));
-    return {static_cast<unsigned>(std::clamp(order, 1L, 3L)), first_step(),
-            std::numeric_limits<double>::infinity(), order > 2 ? 1.5 : 2, rate};
+    const unsigned order = order_of(scheme);
+    return {order, first_step(), std::numeric_limits<double>::infinity(), order > 2 ? 1.5 : 2,
+            rate};
   }
 
   const Field &solution(const unsigned k) const override { return unknowns.at(k).history.current; }
@@ -141,21 +138,15 @@ private:
   unsigned n_iterations = 0;
 };
 
-MultistepIntegrator::MultistepIntegrator(std::vector<Equation> &equations,
-                                         const Parameters &parameters)
-    : scheme(parameters.text(time_scheme)), grid(parameters),
-      given_tolerance(parameters.number_or_auto(solver_tolerance))
+MultistepIntegrator::MultistepIntegrator(std::vector<Equation> &equations, const Stepping &stepping)
+    : scheme(stepping.scheme_name), grid(stepping.grid), given_tolerance(stepping.tolerance)
 {
-  if (parameters.flag(adapt_degree) && parameters.text(solver_method) == "direct")
-    parameters.refuse(
-        solver_method,
-        "is \"direct\", which cannot follow Discretization/Adapt degree. Take \"matrix-free\".");
   for (const Equation &equation : equations)
     rate = std::max(rate, equation.reaction.largest_rate());
   const MultistepFormula first = formula_of(scheme, 1, 0, 0);
   for (Equation &equation : equations)
   {
-    Unknown &unknown = unknowns.emplace_back(equation, parameters);
+    Unknown &unknown = unknowns.emplace_back(equation, stepping);
     extrapolated.push_back(&unknown.extrapolated);
     unknown.solver->prepare(first.derivative[0] / (first.theta * first_step()),
                             unknown.load.diffusion_factor(0));
@@ -273,12 +264,19 @@ void MultistepIntegrator::accept(const TimeStep &step)
   length_before_last = step.last_length;
 }
 
-const IntegratorRegistry registration("BDF3", make_multistep_integrator);
+const SchemeRegistry registration("BDF3", [] { return multistep_scheme(third_order_scheme); });
 } // namespace
 
-std::unique_ptr<Integrator> make_multistep_integrator(std::vector<Equation> &equations,
-                                                      const Parameters &parameters)
+Scheme multistep_scheme(const std::string &name)
 {
-  return std::make_unique<MultistepIntegrator>(equations, parameters);
+  // At the first limit, a formula gets the rate of growth ahead of the front wrong by 2.5 %. Beyond
+  // the second, Crank-Nicolson turns a decay into an oscillation, and BDF3 does so sooner.
+  const bool is_third = name == third_order_scheme;
+  return {[](std::vector<Equation> &equations, const Stepping &stepping, const Lanes &)
+          { return std::make_unique<MultistepIntegrator>(equations, stepping); },
+          is_third              ? 0.35
+          : order_of(name) == 1 ? 0.05
+                                : 0.25,
+          is_third ? 1.0 : 2.0, is_third, false};
 }
 } // namespace polyfk

@@ -11,6 +11,8 @@
 
 namespace polyfk
 {
+struct Stepping;
+
 struct StepSystem
 {
   double gamma;
@@ -51,7 +53,7 @@ public:
 /// The operators must outlive the solvers.
 std::unique_ptr<StepSolver> make_defect_correction(const DiffusionOperator &diffusion,
                                                    const ReactionOperator &reaction,
-                                                   const Parameters &parameters);
+                                                   const Stepping &stepping);
 
 std::unique_ptr<StepSolver> make_direct_solver(const DiffusionOperator &diffusion,
                                                const ReactionOperator &reaction);

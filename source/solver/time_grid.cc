@@ -9,16 +9,18 @@
 namespace polyfk
 {
 const Parameter time_step("Time stepping/Step", "0.01", Pattern::positive_number(), "years",
-                          "The length of a step. The last is shorter if the end time needs that.");
+                          "The length of a step. The last is shorter if the end time needs that.",
+                          Role::run);
 
 const Parameter end_time("Time stepping/End time", "1", Pattern::number(0), "years",
-                         "When the run ends. It starts at 0.");
+                         "When the run ends. It starts at 0.", Role::none);
 
 const Parameter time_tolerance("Time stepping/Tolerance", "none",
                                word_or("none", Pattern::positive_number()), "years",
                                "The error in activation time that the steps may cause over the "
                                "whole run. With a number, polyfk "
-                               "chooses each step itself, and Step has no effect.");
+                               "chooses each step itself, and Step has no effect.",
+                               Role::run);
 
 TimeGrid::TimeGrid(const Parameters &parameters)
     : step(parameters.number(time_step)), end(parameters.number(end_time))

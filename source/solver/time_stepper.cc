@@ -1,7 +1,7 @@
 #include "solver/control/degree_control.h"
 #include "solver/control/step_control.h"
 #include "solver/flush_to_zero.h"
-#include "solver/solver_parameters.h"
+#include "solver/stepping.h"
 
 #include <polyfk/base/error.h>
 #include <polyfk/solver/time_scheme.h>
@@ -11,25 +11,17 @@
 
 namespace polyfk
 {
-namespace
-{
-bool is_two_step_formula(const Parameters &parameters)
-{
-  const std::vector<std::string> formulas = TimeSchemeRegistry::names();
-  return std::count(formulas.begin(), formulas.end(), parameters.text(time_scheme)) > 0;
-}
-} // namespace
 
 struct TimeStepper::Internals
 {
-  Internals(std::vector<Equation> &equations, const Parameters &parameters)
-      : grid(parameters), interpolates(grid.tolerance || !is_two_step_formula(parameters)),
-        integrator(
-            is_two_step_formula(parameters)
-                ? make_multistep_integrator(equations, parameters)
-                : IntegratorRegistry::create(parameters.text(time_scheme), equations, parameters))
+  Internals(std::vector<Equation> &equations, std::shared_ptr<const Stepping> given,
+            const Lanes &lanes)
+      : stepping(std::move(given)), grid(stepping->grid),
+        interpolates(grid.tolerance || stepping->scheme.interpolates),
+        integrator(stepping->scheme.make(equations, *stepping, lanes))
   {
-    for (const Equation &equation : equations)
+    for (const Equation &equation :
+         Span<const Equation>(equations.data(), equations.size() / lanes.n_members()))
     {
       spaces.push_back(&equation.diffusion.space());
       switches.insert(switches.end(), equation.switches.begin(), equation.switches.end());
@@ -38,7 +30,7 @@ struct TimeStepper::Internals
     switches.erase(std::unique(switches.begin(), switches.end()), switches.end());
     if (grid.tolerance)
       control.emplace(grid, integrator->limits(), switches.size());
-    if (parameters.flag(adapt_degree))
+    if (stepping->adapts_degree)
     {
       if (std::count(spaces.begin(), spaces.end(), spaces.at(0)) != std::ptrdiff_t(spaces.size()))
         throw std::invalid_argument("Degrees adapt only with all equations on one space.");
@@ -89,8 +81,8 @@ struct TimeStepper::Internals
       const std::vector<const Field *> fields = integrator->attempt(step);
 
       // Fixed steps need the lag only for the estimate, and it changes slowly.
-      if (!control && recent.size() == RecentStates::most_kept &&
-          n_steps % (n_steps < 100 ? 4 : 16) != 0)
+      if (!control && (!stepping->estimates_error || (recent.size() == RecentStates::most_kept &&
+                                                      n_steps % (n_steps < 100 ? 4 : 16) != 0)))
         return true;
       const Pace pace(spaces, recent, fields, step.to, grid.end, degrees.has_value());
       error.lag =
@@ -120,7 +112,8 @@ struct TimeStepper::Internals
       control->start_afresh(time);
   }
 
-  const TimeGrid grid;
+  const std::shared_ptr<const Stepping> stepping;
+  const TimeGrid &grid;
   const bool interpolates;
   const std::unique_ptr<Integrator> integrator;
   std::vector<const Space *> spaces;
@@ -147,7 +140,16 @@ struct TimeStepper::Internals
 };
 
 TimeStepper::TimeStepper(std::vector<Equation> equations, const Parameters &parameters)
-    : implementation(std::make_unique<Internals>(equations, parameters))
+{
+  static const Lanes single;
+  implementation =
+      std::make_unique<Internals>(equations, std::make_shared<Stepping>(parameters), single);
+}
+
+TimeStepper::TimeStepper(std::vector<Equation> equations, const Stepping &stepping,
+                         const Lanes &lanes)
+    : implementation(std::make_unique<Internals>(
+          equations, std::shared_ptr<const Stepping>(std::shared_ptr<void>(), &stepping), lanes))
 {
 }
 

@@ -5,13 +5,13 @@
 //
 // The last line repeats the figures as JSON.
 #include "app/cli/command_line.h"
-#include "app/run/evolution.h"
-#include "app/setup/setup_store.h"
 #include "base/stopwatch.h"
 #include "dg/operators/diffusion_internals.h"
+#include "engine/evolution.h"
+#include "engine/observing/activation.h"
+#include "engine/setup/setup_store.h"
 #include "linalg/preconditioners/preconditioner.h"
-#include "output/observers/activation.h"
-#include "solver/solver_parameters.h"
+#include "solver/stepping.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>
@@ -80,20 +80,19 @@ public:
   /// The whole run, because a step's cost changes as the front moves.
   void time_steps()
   {
-    const std::filesystem::path nowhere;
-    Activation activation({parameters, problem.space, problem.model, nowhere, log});
+    Activation activation(problem.space, parameters);
     const TimeStepper &stepper = problem.stepper;
     double iterations = 0;
     clock.lap();
-    while (!stepper.has_ended() && !problem.divergence)
-    {
-      if (stepper.time() <= parameters.number(end_time) / 2)
-        midway = stepper.solution();
-      problem.advance();
-      activation.observe(
-          {stepper.solution(), problem.extremes, stepper.time(), stepper.n_steps(), 0, false});
-      iterations += stepper.iterations();
-    }
+    problem.run(
+        [&]
+        {
+          if (stepper.time() <= parameters.number(end_time) / 2)
+            midway = stepper.solution();
+          activation.observe(problem.level());
+          iterations += stepper.iterations();
+          return true;
+        });
     if (problem.divergence || stepper.n_steps() == 0)
       throw std::runtime_error("The benchmark needs a run that takes steps and does not diverge.");
     add("step", "a step, with extremes and activation", 1e3 * clock.lap() / stepper.n_steps(),
@@ -103,7 +102,8 @@ public:
 
   void time_direct_steps()
   {
-    TimeStepper direct({{problem.diffusion, problem.reaction, midway, problem.model.data}},
+    TimeStepper direct({{problem.diffusion(), problem.reaction(), midway, problem.model.data,
+                         [&](double) { return problem.diffusion_size(); }}},
                        Parameters(parameters)
                            .set("Solver/Method", "direct")
                            .set(time_scheme.path, time_scheme.default_value)
@@ -116,12 +116,12 @@ public:
 
   void time_kernels()
   {
-    const DiffusionOperator::Internals &matrix = problem.diffusion.internals();
+    const DiffusionOperator::Internals &matrix = problem.diffusion().internals();
     Field result = problem.space.zero();
     const double product = kernel("diffusion", [&] { matrix.add_product(midway, result); });
-    kernel("reaction", [&] { problem.reaction.add_to(result, {&midway}, midway); });
-    const auto preconditioner = make_preconditioner(matrix, 2 / parameters.number(time_step),
-                                                    parameters.text(preconditioner_choice));
+    kernel("reaction", [&] { problem.reaction().add_to(result, {&midway}, midway); });
+    const auto preconditioner =
+        make_preconditioner(matrix, shift(), parameters.text(preconditioner_choice));
     kernel("preconditioner",
            [&] { preconditioner->apply(result = midway, Preconditioner::global); });
     kernel("extremes", [&] { problem.space.extremes(midway); });
@@ -163,6 +163,9 @@ private:
 
   /// The preconditioner's own merit, without the head start that a step has from the earlier ones:
   /// from the rate at which it removes a rough error from the solution of (2/Δt + A) u = 0.
+  /// That of Crank-Nicolson, for the operator without its size.
+  double shift() const { return 2 / parameters.number(time_step) / problem.diffusion_size(); }
+
   double iterations_for_six_digits(const Preconditioner &preconditioner) const
   {
     Field error = midway;
@@ -173,8 +176,8 @@ private:
     double iterations = 0;
     for (Field change; size() > 1e-6 * first && iterations < 1e4;)
     {
-      change.equ(2 / parameters.number(time_step), error);
-      problem.diffusion.add_to(change, 1, error);
+      change.equ(shift(), error);
+      problem.diffusion().add_to(change, 1, error);
       iterations += preconditioner.apply(change, Preconditioner::global);
       error.add(-1, change);
     }

@@ -1,78 +1,60 @@
-"""The cost of a step on the whole brain for FK, FK as a system, and the heterodimer model.
+"""What clearance, a capacity and a second species cost on the whole brain, from the cache.
 
     systems.py PROGRAM [EARLIER_PROGRAM]
 
-It measures the processor time of one rank over 100 steps, with their observers, so other work on
-the machine matters little.
+The cases take turns, five times over, on two ranks. Each figure is a median of the seconds of
+set-up and stepping, and each ratio a median of the ratios within a turn.
 """
-import os
+import json
+import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-COMMON = """
-subsection Mesh
-  set Source = image
-  set File = ch2bet.nii.gz
-  set Tissues = grey: 60..99; white: 100..255
-  set Agglomeration/Polytopes = 10000
-end
-set Model/Fibres/Source = anatomy
-set Initial condition/Value = 0.5 * exp(-(x^2 + (y + 20)^2 + z^2) / 200)
-set Time stepping/Step = 0.05
-set Time stepping/End time = 25
-set Output/Interval = 0
-"""
-RATE = "grey: 0.45{0}; white: 0.9{0}"
-
-
-def diffusion(section: str) -> str:
-    return (f"set {section}/Extracellular diffusion = 8\n"
-            f"set {section}/Axonal diffusion = grey: 0; white: 80\n")
-
-
-def system(**reactions: str) -> str:
-    return (f"set Model/Equation = system\nset Species/Names = {', '.join(reactions)}\n"
-            + "".join(f"set Species/{name}/Reaction = {reaction}\n" + diffusion(f"Species/{name}")
-                      for name, reaction in reactions.items()))
-
-
-SFK = diffusion("Model") + f"set Model/Conversion rate = {RATE.format('')}\n"
+BRAIN = Path(__file__).resolve().parents[2] / "prm" / "whole_brain.prm"
+DIFFUSION = {"Extracellular diffusion": "8", "Axonal diffusion": "grey: 0; white: 80"}
 CASES = {
-    "SFK": SFK,
-    "SFK as a system": system(c=RATE.format("*abs(c)*(1 - c)")),
-    "SFK with clearance": SFK + "set Model/Clearance rate = 0.05\n",
-    "heterodimer": system(p="1.8 - 0.9*p - 0.9*p*q", q="0.9*p*abs(q) - 0.9*q")
-    + "set Species/p/Initial value = 2\n",
+    "SFK": {},
+    "Clearance rate = 1e-12": {"Model/Clearance rate": "1e-12"},
+    "Capacity from a table": {
+        "Atlas/File": "aal.nii.gz", "Constants/Tables": "room = room.csv",
+        "Constants/Elsewhere": "room = 1", "Model/Capacity": "room"},
+    "Heterodimer": {
+        "Model/Equation": "system", "Species/Names": "p, q", "Species/Observed": "q",
+        "Species/p/Reaction": "1 - p/2 - p*q/2", "Species/p/Initial value": "2",
+        "Species/q/Reaction": "p*abs(q)/2 - q/2",
+        **{f"Species/{name}/{key}": value for name in "pq" for key, value in DIFFUSION.items()}},
 }
 
 
-def seconds_per_step(program: str, case: str) -> float:
-    """statistics.csv grows by 50 steps at a time."""
+def run(program: str, settings: dict[str, str], folder: Path) -> tuple[float, float]:
+    """The seconds and the mean activation time."""
+    command = ["mpirun", "-np", "2", str(Path(program).resolve()), str(BRAIN), "--output", "out"]
+    for name, value in {"Cache/Directory": "cache", "Output/Interval": "0", **settings}.items():
+        command += ["--set", f"{name}={value}"]
+    subprocess.run(command, cwd=folder, stdout=subprocess.DEVNULL, check=True)
+    summary = json.loads((folder / "out" / "summary.json").read_text(encoding="utf-8"))
+    seconds = summary["seconds"]
+    return seconds["setup"] + seconds["stepping"], summary["activation"]["mean"]
+
+
+def main() -> None:
+    cases = [(label, sys.argv[1], settings) for label, settings in CASES.items()]
+    cases += [("SFK, earlier program", earlier, {}) for earlier in sys.argv[2:]]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "case.prm").write_text(COMMON + case)
-        table = folder / "output" / "statistics.csv"
-        with subprocess.Popen([Path(program).resolve(), "case.prm"], cwd=folder,
-                              stdout=subprocess.DEVNULL) as process:
-            ticks = []
-            for steps in (50, 150):
-                while not table.exists() or table.read_text().count("\n") <= steps:
-                    if process.poll() is not None:
-                        sys.exit("The run has ended early.")
-                    time.sleep(0.01)
-                fields = Path(f"/proc/{process.pid}/stat").read_text().rsplit(")")[-1].split()
-                ticks.append(int(fields[11]) + int(fields[12]))
-            process.kill()
-    return (ticks[1] - ticks[0]) / os.sysconf("SC_CLK_TCK") / 100
+        (folder / "room.csv").write_text(
+            "label,room\n" + "".join(f"{k},{1 + (k % 5) / 10}\n" for k in range(1, 117)))
+        for program in sys.argv[1:]:
+            run(program, {"Time stepping/End time": "0.5"}, folder)
+        turns = [[run(program, settings, folder) for _, program, settings in cases]
+                 for _ in range(5)]
+    for k, (label, _, _) in enumerate(cases):
+        print(f"{label:24} {statistics.median(turn[k][0] for turn in turns):5.2f} s, ratio "
+              f"{statistics.median(turn[k][0] / turn[0][0] for turn in turns):.2f}, "
+              f"mean activation time {turns[0][k][1]:.7f}")
 
 
 if __name__ == "__main__":
-    runs = [(name, sys.argv[1], case) for name, case in CASES.items()]
-    runs += [("SFK, earlier program", earlier, SFK) for earlier in sys.argv[2:]]
-    costs: list[float] = []
-    for label, path, text in runs:
-        costs.append(seconds_per_step(path, text))
-        print(f"{label:22} {1000 * costs[-1]:6.1f} ms {costs[-1] / costs[0]:6.2f}", flush=True)
+    main()

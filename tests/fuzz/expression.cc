@@ -1,5 +1,6 @@
 // Expressions and lists of them: any text is refused, or evaluates to finite numbers.
 #include "fuzz_input.h"
+#include "input/constants.h"
 #include "input/formula.h"
 
 #include <polyfk/base/error.h>

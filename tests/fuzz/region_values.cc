@@ -21,7 +21,7 @@ Atlas make_atlas()
   Parameters parameters;
   parameters.set("Atlas/File", file).set("Atlas/Names", fuzz::save("names.txt", "1 a\n2 b\n7 c\n"));
   Log log;
-  return Atlas::from(parameters, log).value();
+  return *Atlas::from(parameters, log);
 }
 } // namespace
 

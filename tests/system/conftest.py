@@ -1,6 +1,7 @@
 """Runs the program as a user would. CMake sets POLYFK_PROGRAM and POLYFK_EXTRA_DATA.
 
-Each test_*.py here is one ctest test, and its tests marked `slow` another, with that label.
+Each test_*.py here is one ctest test, and its tests marked `slow` or `heavy` are others, with
+that label.
 """
 
 import csv
@@ -24,6 +25,7 @@ os.environ["OMPI_MCA_hwloc_base_binding_policy"] = "none"
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: takes more than about ten seconds")
+    config.addinivalue_line("markers", "heavy: repeats another test at a larger size")
     config.addinivalue_line("markers", "extra: reads POLYFK_EXTRA_DATA")
 
 

@@ -79,6 +79,7 @@ def test_the_whole_brain_starts_in_the_brain_stem_and_stays_within_its_bounds(sh
     assert run.summary["lowest"] > -0.05 and run.summary["max"] < 1.01
 
 
+@pytest.mark.heavy
 def test_alpha_synuclein_follows_braaks_order_at_the_times_in_the_manual(shared_polyfk):
     run = run_shipped(shared_polyfk, "alpha_synuclein")
     _, pons, *nigra = (probe["activation_time"] for probe in run.summary["probes"])
@@ -86,6 +87,7 @@ def test_alpha_synuclein_follows_braaks_order_at_the_times_in_the_manual(shared_
     assert times == sorted(times) == pytest.approx([17.9, 21.4, 25.2, 28.1, 31.5], abs=0.15)
 
 
+@pytest.mark.heavy
 def test_tau_follows_braaks_order_at_the_times_in_the_manual(shared_polyfk):
     times = mean_times(run_shipped(shared_polyfk, "tau"),
                        "ParaHippocampal", "Temporal_Inf", "Temporal_Sup", "Frontal_Sup")

@@ -60,6 +60,14 @@ def test_a_hit_with_other_rates_seeds_and_times_gives_the_result_of_a_miss(brain
     assert results(hit) == results(brain({**other, "Cache/Directory": ""}, ranks=ranks))
 
 
+def test_a_multiple_of_the_diffusion_is_a_hit(brain):
+    scaled = {**BRAIN, "Model/Axonal diffusion": "grey: 0; white: 4 * spread"}
+    brain(scaled)
+    other = {**scaled, "Constants/Values": "spread = 0.7, rate = 1"}
+    hit = brain(other)
+    assert is_hit(hit) and results(hit) == results(brain({**other, "Cache/Directory": ""}))
+
+
 @pytest.mark.parametrize("mesh", [
     {"Mesh/Source": "file"}, {"Mesh/Cells": 40, "Solver/Cache blocks": "false"},
     {"Mesh/Source": "box", "Mesh/Cells": "2, 2", "Mesh/Refinements": 2}])

@@ -190,3 +190,13 @@ def test_a_checkpoint_of_each_format_version_resumes(polyfk, tmp_path, version):
     assert times == pytest.approx(np.arange(301) / 100)
     assert run.column("probes.csv", "probe_1") == pytest.approx(1 / (1 + 9 * np.exp(-2 * times)),
                                                                 abs=1e-4)
+
+
+def test_a_stored_system_with_its_own_steps_and_degrees_resumes(polyfk, tmp_path):
+    stored = ROOT / "tests" / "stored" / "checkpoint-2-system"
+    shutil.copytree(stored, tmp_path / "out")
+    run = polyfk({"Time stepping/End time": 2}, prm=stored / "case.prm", output="out",
+                 flags=["--resume"])
+    assert "Resuming from the checkpoint at t = 0.5" in run.stdout
+    means = {name: species["mean"] for name, species in run.summary["species"].items()}
+    assert means == pytest.approx({"p": 1 + np.exp(-2), "q": 1 / (1 + 9 * np.exp(-4))}, abs=1e-3)

@@ -74,7 +74,7 @@ def test_an_image_is_resampled_on_a_mesh(polyfk):
 
 def test_a_sweep_varies_a_constant_and_shares_the_set_up_where_it_can(polyfk):
     run = polyfk({**UNIFORM, "Constants/Values": "a = 9, rate = 2*a, d = 1, spread = d",
-                  "Model/Conversion rate": "rate", "Model/Extracellular diffusion": "spread",
+                  "Model/Conversion rate": "rate", "Model/Extracellular diffusion": "spread + x",
                   "Study/Sweep": "Constants/Values/d = 1 | 2 && Constants/Values/a = 0.25 | 0.5"})
     for number, rate in enumerate([0.5, 1, 0.5, 1], 1):
         member = type(run)(0, "", "", run.directory / f"run-{number}")

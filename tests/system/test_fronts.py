@@ -42,7 +42,7 @@ def test_the_shipped_section_does_not_depend_on_ranks_or_precision(polyfk, secti
         assert_same_times(section, polyfk({**QUIET, **change}, prm=SECTION, ranks=ranks), 1e-3)
 
 
-@pytest.mark.slow
+@pytest.mark.heavy
 def test_the_implicit_section_does_not_depend_on_ranks_or_solver(polyfk):
     run = polyfk({**QUIET, **IMPLICIT}, prm=SECTION)
     for ranks, change in [(2, {}), (1, {"Solver/Tolerance": 1e-12}),
@@ -50,14 +50,14 @@ def test_the_implicit_section_does_not_depend_on_ranks_or_solver(polyfk):
         assert_same_times(run, polyfk({**QUIET, **IMPLICIT, **change}, prm=SECTION, ranks=ranks))
 
 
-@pytest.mark.slow
+@pytest.mark.heavy
 def test_matrix_free_agrees_with_direct_on_the_section(polyfk):
     settings = {**QUIET, **IMPLICIT, "Time stepping/Step": 0.05, "Time stepping/End time": 27}
     assert_same_times(polyfk(settings, prm=SECTION),
                       polyfk({**settings, "Solver/Method": "direct"}, prm=SECTION))
 
 
-@pytest.mark.slow
+@pytest.mark.heavy
 def test_a_bent_tube_in_3d_does_not_depend_on_ranks_or_tolerance(polyfk, tmp_path):
     x, y, z = np.mgrid[0:64, 0:64, 0:9]
     radius = np.hypot(np.hypot(x - 4, y - 4) - 52, z - 4)

@@ -5,8 +5,11 @@ from collections import Counter
 
 from conftest import ROOT
 
-FOLDERS = ["base", "input", "imaging", "mesh", "linalg", "dg", "model", "solver", "output", "app",
-           "dealii"]
+FOLDERS = ["base", "input", "imaging", "mesh", "linalg", "dg", "model", "solver", "engine", "output",
+           "inference", "app", "dealii"]
+# Public headers keep the paths that they were released with.
+RELEASED_ELSEWHERE = {"dealii/parameters.h": "input", "output/observer.h": "engine",
+                      "output/summary.h": "engine"}
 SOURCE = ROOT / "source"
 PUBLIC = ROOT / "include" / "polyfk"
 
@@ -23,8 +26,7 @@ def includes(top):
 def layer(name):
     """The position among FOLDERS of one of our files, by its path in an include."""
     name = name.removeprefix("polyfk/")
-    # The ParameterHandler is the store of the folder input, which also fills it.
-    return FOLDERS.index("input" if name == "dealii/parameters.h" else name.split("/")[0])
+    return FOLDERS.index(RELEASED_ELSEWHERE.get(name, name.split("/")[0]))
 
 
 def test_a_folder_includes_only_those_before_it():

@@ -97,7 +97,7 @@ def four_lane_copy(place):
 @pytest.mark.skipif(os.uname().machine != "x86_64", reason="AVX is an instruction set of x86")
 def test_a_deal_ii_with_four_lanes_gets_its_flags(tmp_path):
     done = configure(tmp_path, f"-DDEAL_II_DIR={four_lane_copy(tmp_path / 'deal.II')}",
-                     "-DPOLYFK_NATIVE=OFF")
+                     "-DPOLYFK_NATIVE=OFF", "-DPOLYFK_UNITY_BUILD=OFF")
     assert done.returncode == 0, done.stderr
     commands = json.loads((tmp_path / "build/compile_commands.json").read_text())
     command = next(entry["command"] for entry in commands if "matrix_free_space" in entry["file"])

@@ -19,7 +19,7 @@ def assert_full_order(study, n_series):
         assert min(rate["dg"], rate["energy"]) >= degree - 0.3, rate
 
 
-@pytest.mark.parametrize("penalty", ["10", "auto"])
+@pytest.mark.parametrize("penalty", ["10", pytest.param("auto", marks=pytest.mark.heavy)])
 def test_case_1_has_full_order(polyfk, penalty):
     study = polyfk({"Discretization/Penalty": penalty,
                     "Study/Sweep": f"{DEGREE} = 1 | 2 | 3 | 4 | 5 && Mesh/Cells = 30 | 100 | 300"},
@@ -33,14 +33,17 @@ def test_case_1_has_the_papers_errors_from_degree_2_to_8(polyfk):
     assert study.column("study.csv", "l2")[1:] == pytest.approx(printed, rel=0.15)
 
 
-@pytest.mark.parametrize("penalty", ["10", "auto"])
-def test_case_2_has_full_order(polyfk, penalty):
+@pytest.mark.parametrize("penalty, degrees", [
+    ("auto", "1 | 2"), pytest.param("auto", "3 | 4", marks=pytest.mark.heavy),
+    pytest.param("10", "1 | 2 | 3 | 4", marks=pytest.mark.heavy)])
+def test_case_2_has_full_order(polyfk, penalty, degrees):
     study = polyfk({"Discretization/Penalty": penalty, "Time stepping/Step": 1e-7,
-                    "Study/Sweep": f"{DEGREE} = 1 | 2 | 3 | 4 && Mesh/Cells = 64 | 512"},
+                    "Study/Sweep": f"{DEGREE} = {degrees} && Mesh/Cells = 64 | 512"},
                    prm="prm/paper/case_2_cube.prm")
-    assert_full_order(study, 4)
+    assert_full_order(study, len(degrees.split("|")))
 
 
+@pytest.mark.heavy
 def test_case_2_has_the_papers_errors_up_to_degree_6(polyfk):
     study = polyfk({"Time stepping/Step": 1e-7}, prm="prm/paper/case_2_cube_degrees.prm")
     printed = [3.13e-2, 5.28e-3, 6.39e-4, 6.26e-5, 5.18e-6, 4.03e-7]
@@ -57,6 +60,7 @@ def test_case_3_only_fk_without_scaling_diverges(polyfk):
     assert study.summary["runs"][2]["lowest"] > -1
 
 
+@pytest.mark.heavy
 def test_cases_4_to_6_on_the_brain(polyfk):
     models = polyfk(prm="prm/paper/case_5_brain_models.prm")
     sfk, _, coarse_sfk, coarse_fk = models.summary["runs"]

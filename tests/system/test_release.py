@@ -1,4 +1,4 @@
-"""The parameter files and the tutorial steps of release 1.0 give what they gave."""
+"""The parameter files and the tutorial steps of each release give what they gave."""
 
 import hashlib
 import json
@@ -10,24 +10,30 @@ from regression import look_up
 
 pytestmark = pytest.mark.slow
 
-RELEASE = ROOT / "tests" / "release"
-EXPECTED = json.loads((RELEASE / "expected.json").read_text(encoding="utf-8"))
+FIRST = ROOT / "tests" / "release"
+SECOND = FIRST / "second"
+EXPECTED = {release: json.loads((release / "expected.json").read_text(encoding="utf-8"))
+            for release in [FIRST, SECOND]}
+# These differ from the first release's whole brain only in their seeds.
+REPEATS = ["prm/alpha_synuclein.prm", "prm/tau.prm"]
 
 
-@pytest.mark.parametrize("name", sorted(str(file.relative_to(RELEASE))
-                                        for file in RELEASE.rglob("*.prm")))
-def test_a_parameter_file_gives_what_it_gave(polyfk, shared_polyfk, name):
-    case = EXPECTED["runs"][name]
-    # These three have one set-up, which is most of their time. The first of them makes it.
-    is_brain = name in ["prm/alpha_synuclein.prm", "prm/tau.prm", "prm/whole_brain.prm"]
-    cache = {"Cache/Directory": shared_polyfk.directory / "cache"} if is_brain else {}
-    summary = polyfk({**case["settings"], **cache}, prm=RELEASE / name).summary
+@pytest.mark.parametrize("release, name", [
+    pytest.param(release, name, id=f"{release.name}/{name}",
+                 marks=[pytest.mark.heavy] if name in REPEATS else [])
+    for release, expected in EXPECTED.items() for name in expected["runs"]])
+def test_a_parameter_file_gives_what_it_gave(polyfk, release, name):
+    case = EXPECTED[release]["runs"][name]
+    summary = polyfk(case["settings"], prm=release / name).summary
     found = {path: look_up(summary, path) for path in case["expect"]}
-    assert found == pytest.approx(case["expect"], rel=1e-6)
+    # The second release steps in single precision, which rounds otherwise on other processors.
+    assert found == pytest.approx(case["expect"], rel=1e-6 if release == FIRST else 1e-4)
 
 
-def test_the_released_files_are_unchanged():
+@pytest.mark.parametrize("release", EXPECTED, ids=["first", "second"])
+def test_the_released_files_are_unchanged(release):
     """test_package.py runs the steps. Editing one of these files would hide a broken promise."""
-    assert len(EXPECTED["sha256"]) > 20
+    sums = EXPECTED[release]["sha256"]
+    assert {ROOT / name for name in sums} > set((release / "prm").rglob("*.prm"))
     assert {name: hashlib.sha256((ROOT / name).read_bytes().replace(b"\r\n", b"\n")).hexdigest()
-            for name in EXPECTED["sha256"]} == EXPECTED["sha256"]
+            for name in sums} == sums

@@ -3,7 +3,8 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cc */*.cc)
 add_executable(unit_tests ${sources})
 target_include_directories(unit_tests PRIVATE ${PROJECT_SOURCE_DIR}/source .)
-target_link_libraries(unit_tests PRIVATE polyfk::polyfk polyfk_dependencies GTest::gmock)
+target_link_libraries(unit_tests PRIVATE polyfk::dealii polyfk_dependencies GTest::gmock)
+target_precompile_headers(unit_tests PRIVATE ${standard_headers} <gmock/gmock.h>)
 # Optimising the tests themselves would double their build time and gain little.
 target_compile_options(unit_tests PRIVATE -O0)
 

@@ -29,8 +29,9 @@ public:
   double max(double value) const;
   bool any(bool value) const;
 
-  /// Replaces each entry by its sum over the ranks.
+  /// Replaces each entry by its sum, or its greatest value, over the ranks.
   void sum_each(Span<double> values) const;
+  void max_each(Span<double> values) const;
 
   /// The sum of @p count over the lower ranks.
   std::uint64_t offset(std::uint64_t count) const;

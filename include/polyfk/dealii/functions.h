@@ -19,6 +19,9 @@ public:
   /// Throws an InputError if the mesh has another dimension.
   explicit Coordinates(const PolytopalMesh &mesh);
 
+  /// Those of a triangulation.
+  Coordinates() = default;
+
   Point to_world(const dealii::Point<dim> &point) const;
   dealii::Point<dim> from_world(const Point &point) const;
 

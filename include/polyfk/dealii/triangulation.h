@@ -3,6 +3,7 @@
 
 #include <polyfk/dg/space.h>
 
+#include <deal.II/base/tensor_function.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/mapping.h>
 #include <deal.II/grid/tria.h>
@@ -29,6 +30,11 @@ public:
   AgglomeratedTriangulation(const dealii::Triangulation<dim> &triangulation,
                             const Parameters &parameters, Log &log);
 
+  /// The same, but adapted polytopes follow this @p diffusion instead of that of the parameters.
+  AgglomeratedTriangulation(const dealii::Triangulation<dim> &triangulation,
+                            const dealii::TensorFunction<2, dim> &diffusion,
+                            const Parameters &parameters, Log &log);
+
   const PolytopalMesh &mesh() const { return *polytopes; }
   const dealii::Triangulation<dim> &triangulation() const { return *source; }
 
@@ -39,6 +45,9 @@ public:
   const Polytope *polytope(const Cell &cell) const;
 
 private:
+  void agglomerate(const dealii::TensorFunction<2, dim> *diffusion, const Parameters &parameters,
+                   Log &log);
+
   const dealii::Triangulation<dim> *source;
   std::unique_ptr<PolytopalMesh> polytopes;
   std::vector<Cell> cells;

@@ -1,4 +1,4 @@
-// The weak form of a reaction, applied in MatrixFree's cell loop and never assembled.
+// The weak form of a reaction, which is never assembled.
 #pragma once
 
 #include <polyfk/dg/reaction_term.h>
@@ -33,6 +33,7 @@ public:
 
   /// For the solvers of the library.
   struct Internals;
+  explicit ReactionOperator(std::unique_ptr<Internals> internals);
   Internals &internals() const { return *implementation; }
 
 private:

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -57,6 +58,10 @@ public:
 
   /// For a term that depends on time: it is told the time of the calls that follow.
   std::function<void(double time)> set_time{};
+
+  /// For the library: a sum of terms and formulas, which stands in place of all the above.
+  struct Parts;
+  std::shared_ptr<const Parts> parts{};
 
 private:
   template <typename Function, std::size_t... f>

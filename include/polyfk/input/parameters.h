@@ -14,6 +14,8 @@
 
 namespace polyfk
 {
+class Inputs;
+
 /// The values that a parameter accepts.
 struct Pattern
 {
@@ -63,6 +65,28 @@ struct Pattern
   static Pattern definitions();
 };
 
+/// What depends on a parameter, and whether its value names a file. Roles combine with "|".
+enum class Role : unsigned
+{
+  /// It may differ when a run is resumed, and runs that differ in it share their set-up.
+  none = 0,
+  /// A resumed run must have the same value.
+  run = 1,
+  /// Another value needs another entry in the cache of set-ups.
+  cache = 2,
+  set_up = run | cache,
+  /// Runs are compared by the content of the file that it names. A table is a file of text.
+  file = 4,
+  table = file | 8,
+  /// The cautious reading: everything depends on it, and on any file that it happens to name.
+  undeclared = set_up | file | 16
+};
+
+constexpr Role operator|(const Role a, const Role b)
+{
+  return static_cast<Role>(static_cast<unsigned>(a) | static_cast<unsigned>(b));
+}
+
 /// The declaration of one parameter. Constructing it makes it known to every later `Parameters`.
 class Parameter
 {
@@ -70,7 +94,7 @@ public:
   /// @p path is "Section/Subsection/Name"; @p unit is "none" for a pure number or a name.
   /// A subsection called "NAME" stands for any number of subsections, which the input names.
   Parameter(std::string path, std::string default_value, Pattern pattern, std::string unit,
-            std::string meaning);
+            std::string meaning, Role role = Role::undeclared);
   Parameter(const Parameter &) = delete;
   Parameter &operator=(const Parameter &) = delete;
   ~Parameter();
@@ -80,11 +104,14 @@ public:
   /// matter in @p name. The result lasts as long as the program.
   const Parameter &named(const std::string &name) const;
 
+  bool has(const Role part) const { return (role | part) == role; }
+
   const std::string path;
   const std::string default_value;
   const Pattern pattern;
   const std::string unit;
   const std::string meaning;
+  const Role role;
 
   /// For the library's parameters that are not declared in advance.
   struct Unlisted;
@@ -140,6 +167,11 @@ public:
   /// An existing input file. It is looked for beside the `.prm`, in the current directory, in
   /// $POLYFK_DATA and among the installed templates.
   std::filesystem::path file(const Parameter &parameter) const;
+
+  /// Images and tables from memory, which stand in for files. A copy of the parameters has those
+  /// that were provided before it was made.
+  Inputs &inputs();
+  const Inputs &inputs() const;
 
   /// "case.prm:14: Model/Axonal diffusion": how a message about the value begins.
   std::string where(const Parameter &parameter) const;

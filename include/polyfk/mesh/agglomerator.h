@@ -2,6 +2,7 @@
 #pragma once
 
 #include <polyfk/base/log.h>
+#include <polyfk/base/symmetric_tensor.h>
 #include <polyfk/input/registry.h>
 #include <polyfk/mesh/fine_mesh.h>
 
@@ -19,6 +20,9 @@ struct AgglomerationTask
 
   /// From 1 to n_cells; n_cells if `Mesh/Agglomeration/Polytopes` is 0.
   unsigned n_polytopes;
+
+  /// The diffusion that the polytopes are for, if it is not that of the parameters.
+  std::function<SymmetricTensor(const Point &)> diffusivity{};
 };
 
 /// The choices of `Mesh/Agglomeration/Method`. A factory returns a label for each cell to group.

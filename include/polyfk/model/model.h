@@ -50,6 +50,12 @@ struct Model : Species
   Model(const Parameters &parameters, const PolytopalMesh &mesh,
         std::shared_ptr<const Fibres> given_fibres, Log &log);
 
+  /// For the library. The observed species comes first.
+  explicit Model(const std::vector<Species> &all)
+      : Species(all.at(0)), others(all.begin() + 1, all.end())
+  {
+  }
+
   unsigned n_species() const { return 1 + others.size(); }
 
   /// The observed species is the first.

@@ -7,6 +7,9 @@
 
 namespace polyfk
 {
+struct Lanes;
+struct Stepping;
+
 /// ∂u/∂t + A u = reaction + F. The reaction is given the fields of all equations, in their order.
 struct Equation
 {
@@ -34,6 +37,9 @@ public:
   /// The operators must outlive the stepper. It reads the sections `Time stepping` and `Solver`.
   TimeStepper(std::vector<Equation> equations, const Parameters &parameters);
   ~TimeStepper();
+
+  /// For the library. Both must outlive the stepper.
+  TimeStepper(std::vector<Equation> equations, const Stepping &stepping, const Lanes &lanes);
 
   /// Takes one step; with `Time stepping/Tolerance`, the first that is accurate enough. Throws
   /// Divergence if the step's iteration breaks down, and then stays where it was.

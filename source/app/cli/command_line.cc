@@ -1,8 +1,8 @@
 #include "app/cli/command_line.h"
 
-#include "app/run/output_parameters.h"
 #include "input/search_path.h"
 #include "input/text.h"
+#include "output/output_parameters.h"
 
 #include <polyfk/base/error.h>
 #include <polyfk/base/format.h>

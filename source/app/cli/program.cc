@@ -1,12 +1,12 @@
 #include "app/cli/command_line.h"
-#include "app/cli/interrupt.h"
-#include "app/cli/progress.h"
 #include "app/compare/compare.h"
 #include "app/fit/fit.h"
-#include "app/run/output_parameters.h"
 #include "app/run/run.h"
 #include "app/study/study.h"
+#include "base/interrupt.h"
+#include "base/progress.h"
 #include "output/output_directory.h"
+#include "output/output_parameters.h"
 
 #include <polyfk/app/program.h>
 #include <polyfk/base/error.h>

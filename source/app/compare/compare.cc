@@ -2,8 +2,8 @@
 
 #include "app/compare/overlay.h"
 #include "base/files.h"
+#include "base/markup.h"
 #include "output/csv.h"
-#include "output/markup.h"
 #include "output/output_directory.h"
 #include "output/vtk/cell_files.h"
 #include "output/vtk/pvd_series.h"

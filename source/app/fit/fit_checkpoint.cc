@@ -1,6 +1,6 @@
 #include "app/fit/fit_checkpoint.h"
 
-#include "app/setup/input_files.h"
+#include "input/input_files.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/error.h>
@@ -17,10 +17,8 @@ FitCheckpoint::FitCheckpoint(const Parameters &parameters, const Observations &o
                              const std::filesystem::path &output_directory,
                              const Communicator &ranks)
     : identity(parameters), file(output_directory / "checkpoints" / "fit.checkpoint"), ranks(ranks),
-      data(significant(parameters.number(end_time), 15))
+      data(significant(parameters.number(end_time), 15) + observations.checksums)
 {
-  for (const std::filesystem::path &input : observations.files)
-    data += ", " + describe_file(input);
 }
 
 void FitCheckpoint::write(const TrialPool &pool) const
@@ -50,7 +48,7 @@ void FitCheckpoint::read(TrialPool &pool, Log &log) const
       {
         const Archive archive(file, fit_format, ranks);
         identity.require_same_parameters(archive);
-        if (archive.text("data") != data)
+        if (!has_same_content(archive.text("data"), data))
           throw InputError("The data or Time stepping/End time have changed since the checkpoint. "
                            "To resume, undo the change; for a new fit, leave out --resume.");
         pool.load(archive);

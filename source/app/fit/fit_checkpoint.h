@@ -2,9 +2,9 @@
 // belong to.
 #pragma once
 
-#include "app/fit/data/observations.h"
-#include "app/fit/trials/trial_pool.h"
 #include "app/run/problem_identity.h"
+#include "inference/data/observations.h"
+#include "inference/trials/trial_pool.h"
 
 namespace polyfk
 {

@@ -1,9 +1,9 @@
 #include "app/run/advice.h"
 
+#include "engine/observing/activation.h"
 #include "model/coefficients.h"
 #include "model/initial_condition.h"
-#include "output/observers/activation.h"
-#include "solver/solver_parameters.h"
+#include "solver/stepping.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>
@@ -14,16 +14,9 @@ namespace
 {
 void check_step(const Evolution &problem, const Parameters &parameters, Log &log)
 {
-  // At these limits a scheme gets the rate of growth ahead of the front wrong by 2.5 %.
-  // The split scheme gets it right, but at its limit the splitting moves a front through two
-  // tissues by half a per cent.
-  const std::string scheme = parameters.text(time_scheme);
-  const double limit = scheme == "backward Euler"    ? 0.05
-                       : scheme == "split Chebyshev" ? 0.75
-                       : scheme == "BDF3"            ? 0.35
-                                                     : 0.25;
-  const TimeGrid grid(parameters);
-  const double rate = problem.reaction.largest_rate();
+  const double limit = problem.engine->stepping.scheme.longest_accurate;
+  const TimeGrid &grid = problem.engine->stepping.grid;
+  const double rate = problem.reaction().largest_rate();
   if (!grid.tolerance && rate * std::min(grid.step, grid.end) > limit * (1 + 1e-6))
     log.warn(concat(parameters.where(time_step), " is ", grid.step,
                     ", which is too large for this scheme at a conversion rate of ",
@@ -32,7 +25,7 @@ void check_step(const Evolution &problem, const Parameters &parameters, Log &log
 }
 
 /// What only one choice reads, and what a user would not notice was left out.
-void check_unused(const Parameters &parameters, Log &log)
+void check_unused(const Parameters &parameters, const Stepping &stepping, Log &log)
 {
   const std::array<const char *, 3> needs[] = {
       {"Mesh/Tissue array", "Mesh/Source", "file"},
@@ -52,16 +45,14 @@ void check_unused(const Parameters &parameters, Log &log)
                       chosen, "\" and not \"", choice, "\"."));
   }
 
-  const std::string scheme = parameters.text(time_scheme);
   const std::vector<std::string> of_others =
-      scheme == "split Chebyshev"
-          ? std::vector<std::string>{"Solver/Method", "Solver/Preconditioner"}
-          : std::vector<std::string>{"Solver/Precision"};
+      stepping.scheme.splits ? std::vector<std::string>{"Solver/Method", "Solver/Preconditioner"}
+                             : std::vector<std::string>{"Solver/Precision"};
   for (const std::string &path : of_others)
     if (const Parameter &parameter = Parameters::find(path);
         parameters.text(parameter) != parameter.default_value)
       log.warn(concat(parameters.where(parameter), " has no effect, because ", time_scheme.path,
-                      " is \"", scheme, "\"."));
+                      " is \"", stepping.scheme_name, "\"."));
 }
 
 /// A polynomial overshoots at a jump, so where the projection is high or negative, this asks the
@@ -139,7 +130,7 @@ void check_seed(const Evolution &problem, const Parameters &parameters, Log &log
 void give_advice(const Evolution &problem, const Parameters &parameters, Log &log)
 {
   check_step(problem, parameters, log);
-  check_unused(parameters, log);
+  check_unused(parameters, problem.engine->stepping, log);
   // With such data, or in a system, c need not be a concentration that spreads from a seed.
   const LoadData &data = problem.model.data;
   if (!(problem.model.exact_solution || data.forcing.value || data.dirichlet_value.value ||

@@ -1,7 +1,7 @@
 // Warnings about settings that will run, but give answers that should not be trusted.
 #pragma once
 
-#include "app/run/evolution.h"
+#include "engine/evolution.h"
 
 namespace polyfk
 {

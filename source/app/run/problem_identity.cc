@@ -1,6 +1,6 @@
 #include "app/run/problem_identity.h"
 
-#include "app/setup/input_files.h"
+#include "input/input_files.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>
@@ -8,22 +8,11 @@
 
 #include <zlib.h>
 
-#include <algorithm>
-
 namespace polyfk
 {
 namespace
 {
 const std::string remedy = " To resume, undo the change; for a new run, leave out --resume.";
-
-bool may_change(const std::string &path)
-{
-  static const std::set<std::string> paths{"Time stepping/End time", "Output/Directory",
-                                           "Output/Checkpoint interval", "Output/Interval",
-                                           "Output/Estimate error"};
-  return paths.count(path) > 0 || path.rfind("Solver/", 0) == 0 || path.rfind("Study/", 0) == 0 ||
-         path.rfind("Cache/", 0) == 0;
-}
 
 bool mean_the_same(const std::string &a, const std::string &b)
 {
@@ -35,7 +24,7 @@ bool mean_the_same(const std::string &a, const std::string &b)
 ProblemIdentity::ProblemIdentity(const Parameters &parameters) : parameters(parameters)
 {
   for (const Parameter *parameter : parameters.entries())
-    if (!may_change(parameter->path))
+    if (parameter->has(Role::run))
       values[parameter->path] = value_by_content(parameters, *parameter);
 }
 
@@ -70,7 +59,9 @@ void ProblemIdentity::require_same_parameters(const Archive &checkpoint) const
     const std::string &old = checkpoint.has("parameters/" + path)
                                  ? checkpoint.text("parameters/" + path)
                                  : parameter.default_value;
-    if (mean_the_same(old, value))
+    // Nor did it know that every file is one.
+    if (mean_the_same(old, value) || has_same_content(old, value) ||
+        (parameter.has(Role::undeclared) && old == parameters.text(parameter)))
       continue;
     if (old.rfind(file_mark, 0) == 0 || value.rfind(file_mark, 0) == 0)
       parameters.refuse(parameter, "has changed: " + in_quotes(parameters.text(parameter)) +

@@ -1,16 +1,16 @@
 #include "app/run/run.h"
 
-#include "app/accuracy/request.h"
-#include "app/cli/interrupt.h"
-#include "app/cli/progress.h"
 #include "app/run/advice.h"
 #include "app/run/checkpoints.h"
-#include "app/run/output_parameters.h"
 #include "app/run/problem_identity.h"
 #include "app/run/run_description.h"
 #include "app/run/run_outputs.h"
-#include "app/setup/input_files.h"
+#include "base/interrupt.h"
+#include "base/progress.h"
+#include "engine/accuracy/request.h"
+#include "input/input_files.h"
 #include "output/output_directory.h"
+#include "output/output_parameters.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>
@@ -24,7 +24,8 @@ namespace
 const Parameter checkpoint_interval(
     "Output/Checkpoint interval", "300", Pattern::number(0), "seconds",
     "The wall time between checkpoints; 0: after every step. One is also written when a run "
-    "finishes or is interrupted.");
+    "finishes or is interrupted.",
+    Role::none);
 
 double peak_memory_mb(const Communicator &ranks)
 {
@@ -125,7 +126,7 @@ private:
   {
     Archive archive(ranks);
     identity.save(archive);
-    problem.setup->partition.save(archive);
+    problem.engine->setup->partition.save(archive);
     problem.save(archive);
     outputs.save(archive);
     archive.put("log", earlier_log + log.text());
@@ -138,24 +139,25 @@ private:
     const double seconds_between = parameters.number(checkpoint_interval);
     Progress progress(stepper.time(), grid.end, log);
     Stopwatch since_checkpoint;
-    while (!stepper.has_ended() && !problem.divergence && !ranks.any(is_interrupted()))
-    {
-      const double before = stepper.time();
-      output_seconds += clock.lap();
-      problem.advance();
-      stepping_seconds += clock.lap();
-      if (stepper.time() > before)
-      {
-        outputs.observe(before);
-        progress.show(stepper.time());
-      }
-      if (!problem.divergence && !stepper.has_ended() &&
-          ranks.any(since_checkpoint.seconds() >= seconds_between))
-      {
-        write_checkpoint();
-        since_checkpoint.lap();
-      }
-    }
+    double before = stepper.time();
+    problem.run(
+        [&]
+        {
+          if (stepper.time() > before)
+          {
+            stepping_seconds += clock.lap();
+            outputs.observe(std::exchange(before, stepper.time()));
+            progress.show(stepper.time());
+            if (!problem.divergence && !stepper.has_ended() &&
+                ranks.any(since_checkpoint.seconds() >= seconds_between))
+            {
+              write_checkpoint();
+              since_checkpoint.lap();
+            }
+          }
+          output_seconds += clock.lap();
+          return !ranks.any(is_interrupted());
+        });
   }
 
   Summary finish(const OutputDirectory &directory, const std::string &status,

@@ -1,7 +1,7 @@
 // One run with its output directory, on a set-up that it may share with other runs.
 #pragma once
 
-#include "app/setup/setup_store.h"
+#include "engine/setup/setup_store.h"
 
 #include <polyfk/app/simulation.h>
 

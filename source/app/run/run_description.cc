@@ -1,8 +1,7 @@
 #include "app/run/run_description.h"
 
 #include "model/coefficients.h"
-#include "solver/control/degree_control.h"
-#include "solver/solver_parameters.h"
+#include "solver/stepping.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>

@@ -1,7 +1,7 @@
 // What a run says of itself: at its start, in its summary, and at its end.
 #pragma once
 
-#include "app/run/evolution.h"
+#include "engine/evolution.h"
 
 #include <polyfk/output/summary.h>
 

@@ -14,7 +14,8 @@ namespace
 {
 const Parameter snapshot_interval("Output/Interval", "1", Pattern::number(0), "years",
                                   "The time between snapshots. The first and the last state always "
-                                  "get one. 0: none at all.");
+                                  "get one. 0: none at all.",
+                                  Role::none);
 
 /// A list of the names in the registry.
 Pattern observer_names()
@@ -36,7 +37,8 @@ Pattern observer_names()
 
 const Parameter further_observers("Output/Observers", "", observer_names(), "none",
                                   "Further observers to run, of those that a program with plug-ins "
-                                  "has registered.");
+                                  "has registered.",
+                                  Role::run);
 } // namespace
 
 RunOutputs::RunOutputs(const ObserverContext &context, const Evolution &problem)
@@ -51,13 +53,13 @@ RunOutputs::RunOutputs(const ObserverContext &context, const Evolution &problem)
     if (observer)
       observers.push_back(std::move(observer));
   };
-  auto first = std::make_unique<Activation>(context);
+  auto first = std::make_unique<Activation>(context.space, context.parameters);
   activation = first.get();
   add(std::move(first));
   auto second = std::make_unique<ErrorIndicator>(problem, context.parameters);
   indicator = second.get();
   add(std::move(second));
-  add(make_statistics(context, *activation, problem.diffusion));
+  add(make_statistics(context, *activation, problem.diffusion(), problem.diffusion_size()));
   add(make_probes(context, *activation));
   add(make_profiles(context));
   add(make_regions(context, *activation));
@@ -127,6 +129,8 @@ void RunOutputs::show(TimeLevel level, const bool is_snapshot)
 void RunOutputs::finish(Summary &summary)
 {
   summary.set_array("probes");
+  write_cell_map(context.directory, "activation", "activation_time", problem.mesh,
+                 activation_times());
   for (const auto &observer : observers)
     observer->finish(summary);
 }

@@ -1,9 +1,9 @@
 // All the observers of a run, and its report.
 #pragma once
 
-#include "app/accuracy/error_estimate.h"
-#include "app/accuracy/error_indicator.h"
-#include "output/observers/activation.h"
+#include "engine/accuracy/error_estimate.h"
+#include "engine/accuracy/error_indicator.h"
+#include "engine/observing/activation.h"
 #include "output/report/run_report.h"
 
 namespace polyfk

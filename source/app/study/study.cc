@@ -18,7 +18,8 @@ namespace
 {
 const Parameter error_floor("Study/Error floor", "0", Pattern::number(0), "none",
                             "Errors up to this are left out of a study's rates. Set it above the "
-                            "level at which rounding or another error takes over.");
+                            "level at which rounding or another error takes over.",
+                            Role::none);
 
 nlohmann::json swept_values(const Sweep &sweep, const std::vector<std::size_t> &axes,
                             const std::size_t run)

@@ -2,7 +2,7 @@
 
 #include "app/study/study_plots.h"
 #include "app/study/study_tables.h"
-#include "output/markup.h"
+#include "base/markup.h"
 #include "output/report/maps/picture.h"
 
 #include <polyfk/base/format.h>

@@ -16,7 +16,8 @@ namespace
 const Parameter sweep(
     "Study/Sweep", "", Pattern::text(), "none",
     "One run for each combination of values, as in Mesh/Cells = 30 | 100 && Discretization/Degree "
-    "= 1 | 2. Parameters that change together are joined by &, and so are their values.");
+    "= 1 | 2. Parameters that change together are joined by &, and so are their values.",
+    Role::none);
 
 constexpr std::size_t most_runs = 10000;
 

@@ -1,18 +1,22 @@
 #include "dg/basis/bounded_projection.h"
 
+#include "dg/basis/space_internals.h"
 #include "dg/quadrature/cell_points.h"
+#include "dg/quadrature/moments.h"
 
 #include <algorithm>
 #include <limits>
 
 namespace polyfk
 {
-namespace
-{
-const Parameter projection(
+const Parameter initial_projection(
     "Initial condition/Projection", "L2", Pattern::choice({"L2", "bounded"}), "none",
     "How the initial value becomes a polynomial on each polytope. \"bounded\" also keeps it within "
-    "its own least and greatest value, which suits a sharp seed. Both keep its mass.");
+    "its own least and greatest value, which suits a sharp seed. Both keep its mass.",
+    Role::run);
+
+namespace
+{
 
 struct Range
 {
@@ -45,11 +49,10 @@ Range range_of(const CellFunction &function, const PolytopalMesh &mesh)
 }
 } // namespace
 
-Field project_initial_value(const Space &space, const CellFunction &function,
-                            const Parameters &parameters)
+Field project_initial_value(const Space &space, const CellFunction &function, const bool is_bounded)
 {
   Field field = space.project(function);
-  if (parameters.text(projection) == "L2")
+  if (!is_bounded)
     return field;
 
   const FineMesh &fine = space.mesh().fine();
@@ -78,6 +81,32 @@ Field project_initial_value(const Space &space, const CellFunction &function,
     for (std::size_t i = 1; i < coefficients.size(); ++i)
       coefficients[i] *= share;
   }
+  return field;
+}
+
+Field project_roughly(const Space &space, const CellFunction &function)
+{
+  const FineMesh &fine = space.mesh().fine();
+  const CellIndex stride = 1 + fine.n_cells() / 100000;
+  std::vector<double> sizes(space.mesh().polytopes().size());
+  for (const Polytope &polytope : space.mesh().polytopes())
+    for (CellIndex cell = polytope.first_cell; cell < polytope.end_cell; cell += stride)
+      sizes[polytope.index] =
+          std::max(sizes[polytope.index], std::abs(function.value(cell, fine.centroid(cell))));
+  const double negligible =
+      1e-10 * space.mesh().communicator().max(largest_magnitude(sizes.data(), sizes.size()));
+
+  const CellFunction at_centroids{function.value, true};
+  Field field = space.zero();
+  std::vector<double> moments;
+  for (const Polytope &polytope : space.mesh().polytopes())
+    if (sizes[polytope.index] >= negligible)
+    {
+      integrate_moments(fine, polytope, space.internals().basis, Densities::of(at_centroids), 0,
+                        moments);
+      space.internals().add_from_box_basis(polytope.index, moments.data(),
+                                           field.on(polytope.index));
+    }
   return field;
 }
 } // namespace polyfk

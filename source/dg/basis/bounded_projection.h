@@ -7,8 +7,13 @@
 
 namespace polyfk
 {
+extern const Parameter initial_projection;
+
 /// The projection that `Initial condition/Projection` names. The bounded one stays within the range
 /// of @p function at every centroid and vertex of the fine cells. Collective.
-Field project_initial_value(const Space &space, const CellFunction &function,
-                            const Parameters &parameters);
+Field project_initial_value(const Space &space, const CellFunction &function, bool is_bounded);
+
+/// The projection of the values at the cells' centroids. A seed is tiny on most of a brain, and the
+/// polytopes on which a sample of the cells shows that are left at 0. Collective.
+Field project_roughly(const Space &space, const CellFunction &function);
 } // namespace polyfk

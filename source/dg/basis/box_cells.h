@@ -79,11 +79,4 @@ public:
 std::unique_ptr<BoxCells> make_box_cells_2d(const PolytopalMesh &mesh, unsigned degree);
 std::unique_ptr<BoxCells> make_box_cells_3d(const PolytopalMesh &mesh, unsigned degree);
 
-/// Copies @p count values into one lane of an array that holds @p n_lanes side by side.
-inline void fill_lane(double *array, const unsigned n_lanes, const unsigned lane,
-                      const double *values, const std::size_t count)
-{
-  for (std::size_t q = 0; q < count; ++q)
-    array[q * n_lanes + lane] = values[q];
-}
 } // namespace polyfk

@@ -11,7 +11,8 @@ namespace polyfk
 {
 const Parameter polynomial_degree("Discretization/Degree", "2", Pattern::integer(1, 8), "none",
                                   "The total degree p of the polynomials on each polytope: 1 to 8 "
-                                  "in 2D, 1 to 6 in 3D.");
+                                  "in 2D, 1 to 6 in 3D.",
+                                  Role::set_up);
 
 unsigned highest_degree(const unsigned dimension)
 {
@@ -105,14 +106,20 @@ double Space::inner_product(const Field &a, const Field &b) const
 
 Space::Extremes Space::extremes(const Field &field) const
 {
+  return internals().extremes(field, 1)[0];
+}
+
+std::vector<Space::Extremes> Space::Internals::extremes(const Field &field,
+                                                        const unsigned width) const
+{
   constexpr double infinity = std::numeric_limits<double>::infinity();
-  Extremes found{infinity, -infinity, {}, {}};
+  std::vector<Extremes> found(width, {infinity, -infinity, {}, {}});
   AlignedVector<double> values;
-  const std::vector<Internals::Samples> &all_samples = internals().samples();
+  const std::vector<Samples> &all_samples = samples();
   const auto n_used = [&](const unsigned polytope)
   {
-    unsigned count = dofs_per_polytope();
-    while (count > 1 && field.on(polytope)[count - 1] == 0)
+    unsigned count = n;
+    while (width == 1 && count > 1 && field.on(polytope)[count - 1] == 0)
       --count;
     return count;
   };
@@ -120,27 +127,33 @@ Space::Extremes Space::extremes(const Field &field) const
   {
     if (polytope + 1 < all_samples.size())
       prefetch_leading_rows(all_samples[polytope + 1].values, n_used(polytope + 1));
-    const Internals::Samples &samples = all_samples[polytope];
-    values.resize(std::max(values.size(), samples.values.stride()));
-    combine_leading_rows(samples.values, n_used(polytope), field.on(polytope).data(),
-                         values.data());
-    if (std::isnan(values[0]))
-      values[0] = infinity;
-    for (std::size_t q = 0; q < samples.points.size(); ++q)
+    const auto &[points, table] = all_samples[polytope];
+    values.resize(std::max(values.size(), table.stride() * width));
+    combine_leading_rows(table, n_used(polytope), field.on(polytope).data(), values.data(), width);
+    for (unsigned lane = 0; lane < width; ++lane)
     {
-      if (values[q] < found.min)
-        found = {values[q], found.max, samples.points[q], found.max_at};
-      if (values[q] > found.max)
-        found = {found.min, values[q], found.min_at, samples.points[q]};
+      Extremes &own = found[lane];
+      if (std::isnan(values[lane]))
+        values[lane] = infinity;
+      for (std::size_t q = 0; q < points.size(); ++q)
+      {
+        const double value = values[q * width + lane];
+        if (value < own.min)
+          own = {value, own.max, points[q], own.max_at};
+        if (value > own.max)
+          own = {own.min, value, own.min_at, points[q]};
+      }
     }
   }
 
-  for (const Extremes &other : mesh().communicator().all_gather<Extremes>({found}))
+  const std::vector<Extremes> all = mesh.communicator().all_gather(found);
+  for (std::size_t k = 0; k < all.size(); ++k)
   {
-    if (other.min <= found.min)
-      found = {other.min, found.max, other.min_at, found.max_at};
-    if (other.max >= found.max)
-      found = {found.min, other.max, found.min_at, other.max_at};
+    Extremes &own = found[k % width];
+    if (all[k].min <= own.min)
+      own = {all[k].min, own.max, all[k].min_at, own.max_at};
+    if (all[k].max >= own.max)
+      own = {own.min, all[k].max, own.min_at, all[k].max_at};
   }
   return found;
 }

@@ -4,6 +4,7 @@
 #include "dg/basis/box_cells.h"
 #include "dg/quadrature/positive_rule.h"
 #include "linalg/dense.h"
+#include "linalg/lanes.h"
 
 #include <polyfk/dg/space.h>
 
@@ -80,6 +81,9 @@ struct Space::Internals
     Table values;
   };
   const std::vector<Samples> &samples() const;
+
+  /// Space::extremes() for each lane of a @p field.
+  std::vector<Extremes> extremes(const Field &field, unsigned width) const;
 
 private:
   void orthonormalize();

@@ -13,12 +13,13 @@ class ArrayProgram
 public:
   /// For up to @p capacity points at a time.
   ArrayProgram(const Formula &formula, std::size_t capacity);
+  ArrayProgram(const ArrayProgram &) = delete;
 
   /// The formula's variables, each once.
   const std::vector<std::string> &variables() const { return names; }
 
-  /// Where the values of variables()[k] go before run(). There is room for padding.
-  double *input(const std::size_t k) { return registers[input_registers[k]]; }
+  /// The @p values of variables()[k] must last until run() has read them.
+  void bind(const std::size_t k, const double *values) { sources[input_registers[k]] = values; }
 
   /// The result lasts until the next call.
   const double *run(std::size_t count);
@@ -51,13 +52,19 @@ private:
   std::vector<Instruction> instructions;
   unsigned result = 0;
   Table registers;
+  std::vector<const double *> sources;
 };
 
 /// What the variables of place stand for, by name.
 using PlaceVariables = std::map<std::string, CellFunction>;
 
-/// A formula of the place alone. Where its value is not finite, the function throws an InputError
-/// that begins with @p where.
+/// A formula of the place and the time. Where its value is not finite, the function throws an
+/// InputError that begins with @p where.
+std::function<double(CellIndex, const Point &, double time)>
+to_function_in_time(const Formula &formula, const PlaceVariables &variables,
+                    const std::string &where);
+
+/// The same for a formula of the place alone.
 CellFunction to_function(const Formula &formula, const PlaceVariables &variables,
                          const std::string &where);
 } // namespace polyfk

@@ -20,6 +20,12 @@ void add(std::vector<Term> &terms, const Term &term)
     terms.push_back(term);
 }
 
+Term as_one_term(const Formula &formula)
+{
+  const bool is_density = formula.depends(Formula::on_place) && formula.is_of(Formula::on_place);
+  return is_density ? Term{formula, Formula(1)} : Term{Formula(1), formula};
+}
+
 std::vector<Term> product(const std::vector<Term> &left, const std::vector<Term> &right)
 {
   std::vector<Term> terms;
@@ -35,6 +41,8 @@ std::pair<double, Formula> take_out_number(const Formula &formula)
 {
   if (const std::optional<double> number = formula.number())
     return {*number, Formula(1)};
+  if (formula.name() == "/" && formula[1].number())
+    return take_out_number(formula[0] * Formula(1 / *formula[1].number()));
   if (formula.name() != "*" && formula.name() != "neg")
     return {1, formula};
   const auto [a, left] = take_out_number(formula[0]);
@@ -48,7 +56,8 @@ std::pair<double, Formula> take_out_number(const Formula &formula)
 std::vector<Term> separate_choice(const Formula &formula)
 {
   const Formula &condition = formula[0];
-  const bool is_by_place = condition.dependence() == Formula::on_place;
+  const bool is_by_place =
+      condition.depends(Formula::on_place) && condition.is_of(Formula::on_place);
   const std::array branches{separate(formula[1]), separate(formula[2])};
 
   // Tissues whose reactions differ only by a number need only one density.
@@ -84,7 +93,7 @@ std::optional<std::vector<Term>> separate_operation(const Formula &formula)
   if (operation == "/")
   {
     const std::vector<Term> divisor = separate(formula[1]);
-    const Term one = divisor.size() == 1 ? divisor[0] : Term{Formula(1), formula[1]};
+    const Term one = divisor.size() == 1 ? divisor[0] : as_one_term(formula[1]);
     return product(separate(formula[0]), {{Formula(1) / one.density, Formula(1) / one.rest}});
   }
   if (formula.dependence() == Formula::on_place)
@@ -163,21 +172,6 @@ bool jumps(const std::string &operation)
   return std::find(names.begin(), names.end(), operation) != names.end();
 }
 
-/// Of a formula in t alone. It is quicker than Formula::at().
-std::function<double(double)> as_function(const Formula &formula)
-{
-  if (formula.arguments().empty())
-    return [number = formula.number()](const double time) { return number.value_or(time); };
-  const auto first = as_function(formula[0]);
-  const auto last = formula.arguments().size() > 1 ? as_function(formula.arguments().back())
-                                                   : as_function(Formula());
-  if (formula.name() == "?")
-    return [first, yes = as_function(formula[1]), last](const double time)
-    { return first(time) != 0 ? yes(time) : last(time); };
-  return [first, last, operation = find_operation(formula.name())](const double time)
-  { return operation(first(time), last(time)); };
-}
-
 class SwitchFinder
 {
 public:
@@ -211,9 +205,9 @@ private:
   /// Finds by bisection where a piecewise constant formula changes, and samples there from now on.
   std::vector<double> add_changes(const Formula &formula)
   {
-    const std::function<double(double)> value = as_function(formula);
+
     const auto differ = [&](const double a, const double b)
-    { return std::islessgreater(value(a), value(b)); };
+    { return std::islessgreater(formula.value(a), formula.value(b)); };
     std::vector<double> changes;
     for (std::size_t k = 0; k + 1 < samples.size(); ++k)
       for (double from = samples[k]; changes.size() < most_changes && differ(from, samples[k + 1]);)
@@ -243,14 +237,13 @@ std::vector<Term> separate(const Formula &formula)
   if (formula.depends(Formula::on_place))
     if (auto terms = separate_operation(formula); terms && terms->size() <= most_terms)
       return *terms;
-  return {{Formula(1), formula}};
+  return {as_one_term(formula)};
 }
 
 bool is_linear(const Formula &formula)
 {
   const std::string &name = formula.name();
-  const auto is_factor = [&](const unsigned k)
-  { return (formula[k].dependence() & ~Formula::on_time) == 0; };
+  const auto is_factor = [&](const unsigned k) { return formula[k].is_of(Formula::on_time); };
   if (formula.arguments().empty())
     return formula.depends(Formula::on_species) || formula.number() == 0.0;
   if (name == "+" || name == "-" || name == "neg")

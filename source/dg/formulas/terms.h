@@ -12,11 +12,12 @@ struct Term
   Formula rest;
 };
 
-/// Terms whose sum is @p formula, each with another density. Numbers go into the rest. So does what
-/// cannot be separated, as in q / (x + q), and only then does the rest depend on the place.
+/// Terms whose sum is @p formula, each with another density. Numbers and factors in the
+/// constants go into the rest. So does what cannot be separated, as in q / (x + q), and only then
+/// does the rest depend on the place. A density holds a constant only as in exp(x / k).
 std::vector<Term> separate(const Formula &formula);
 
-/// Whether it is a sum of species, each with a factor that depends on time alone.
+/// Whether it is a sum of species, each with a factor that depends on time and the constants alone.
 bool is_linear(const Formula &formula);
 
 /// Puts @p unknown in place of @p species in one factor of each product where that is possible. The

@@ -8,7 +8,8 @@ namespace polyfk
 const Parameter cache_blocks(
     "Solver/Cache blocks", "auto", Pattern::auto_or(Pattern::boolean()), "none",
     "Whether the volume term of the diffusion is kept as one block for each polytope, or applied "
-    "through FEEvaluation in every product. \"auto\" keeps it.");
+    "through FEEvaluation in every product. \"auto\" keeps it.",
+    Role::cache);
 
 void weigh_face_terms(const FacePoints &face, const FaceCoefficients &coefficients,
                       const double share, const double flux_share, const Table &values,
@@ -52,10 +53,8 @@ DiffusionOperator::Internals::Internals(const Space &space, const Diffusivity &g
   {
     add_transpose(n, &face_diagonal[row * n * n]);
     add_multiple(&diagonal[row * n * n], 1, &face_diagonal[row * n * n], n * n);
-    for (std::size_t i = 0; i < n; ++i)
-      largest_entry = std::max(largest_entry, std::abs(diagonal[(row * n + i) * n + i]));
   }
-  largest_entry = ranks.max(largest_entry);
+  find_largest_entry();
 
   if (is_cached)
   {
@@ -77,6 +76,20 @@ DiffusionOperator::Internals::Internals(const Archive &archive, const Space &spa
   archive.get_distributed("diffusion/couplings", blocks);
   archive.get_distributed("diffusion/diagonal", diagonal);
   largest_entry = archive.get<double>("diffusion/largest entry", 1)[0];
+}
+
+DiffusionOperator::Internals::Internals(
+    const std::vector<std::pair<const Internals *, double>> &terms)
+    : SymmetricBlocks(terms.at(0).first->pattern), space(terms[0].first->space),
+      penalty(terms[0].first->penalty)
+{
+  for (const auto &[term, weight] : terms)
+  {
+    add_multiple(diagonal.data(), weight, term->diagonal.data(), diagonal.size());
+    add_multiple(couplings.block(0), weight, term->couplings.block(0),
+                 pattern.n_couplings() * pattern.n * pattern.n);
+  }
+  find_largest_entry();
 }
 
 void DiffusionOperator::Internals::save(Archive &archive) const

@@ -21,6 +21,10 @@ struct DiffusionOperator::Internals : SymmetricBlocks
   Internals(const Archive &archive, const Space &space, const Diffusivity &diffusivity,
             const std::set<int> &dirichlet_ids, const Parameters &parameters);
 
+  /// A sum of operators on one space, with these weights. It has the first one's penalty, and so is
+  /// right only without a Dirichlet boundary. Collective.
+  explicit Internals(const std::vector<std::pair<const Internals *, double>> &terms);
+
   /// Only with cached blocks.
   void save(Archive &archive) const;
 

@@ -12,14 +12,16 @@ namespace polyfk
 const Parameter penalty_factor(
     "Discretization/Penalty", "auto", Pattern::auto_or(Pattern::positive_number()), "none",
     "The penalty on jumps. \"auto\" computes a safe one from each polytope's shape and "
-    "coefficients. A number is the paper's factor in eta = factor d_F p^2 / h.");
+    "coefficients. A number is the paper's factor in eta = factor d_F p^2 / h.",
+    Role::set_up);
 
 namespace
 {
 const Parameter penalty_scaling(
     "Discretization/Penalty scaling", "diffusion", Pattern::choice({"diffusion", "none"}), "none",
     "Whether a numeric penalty is scaled by d_F, the largest eigenvalue of the diffusion tensor at "
-    "the face. \"none\" is the formula as the paper prints it.");
+    "the face. \"none\" is the formula as the paper prints it.",
+    Role::set_up);
 
 /// A block without its first row and column, which belong to the constant.
 std::vector<double> without_constant(const unsigned n, const double *block)
@@ -31,13 +33,18 @@ std::vector<double> without_constant(const unsigned n, const double *block)
 }
 } // namespace
 
+bool scales_with_diffusivity(const Parameters &parameters)
+{
+  return parameters.text(penalty_factor) == "auto" ||
+         parameters.text(penalty_scaling) == "diffusion";
+}
+
 Penalty::Penalty(const Space::Internals &space, Diffusivity diffusivity,
                  std::set<int> dirichlet_ids, const Parameters &parameters,
                  std::vector<double> known)
     : diffusivity(std::move(diffusivity)), space(space), dirichlet_ids(std::move(dirichlet_ids)),
       factor(parameters.number_or_auto(penalty_factor)),
-      scales_with_diffusion(parameters.text(penalty_scaling) == "diffusion"),
-      trace_constants(std::move(known))
+      scales_with_diffusion(scales_with_diffusivity(parameters)), trace_constants(std::move(known))
 {
 }
 

@@ -10,6 +10,9 @@ namespace polyfk
 {
 extern const Parameter penalty_factor;
 
+/// Whether a multiple of D gives that multiple of the penalty, and so of the whole operator.
+bool scales_with_diffusivity(const Parameters &parameters);
+
 /// What the face terms need at each point of a FacePoints.
 struct FaceCoefficients
 {
@@ -35,7 +38,7 @@ public:
 
   bool has_dirichlet_boundary() const { return !dirichlet_ids.empty(); }
   bool is_computed() const { return !factor.has_value(); }
-  bool is_scaled() const { return is_computed() || scales_with_diffusion; }
+  bool is_scaled() const { return scales_with_diffusion; }
 
   /// The degree of a rule that integrates the face terms of A.
   unsigned face_degree() const;

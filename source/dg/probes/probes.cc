@@ -1,7 +1,5 @@
 #include "dg/probes/probes.h"
 
-#include <numeric>
-
 namespace polyfk
 {
 namespace

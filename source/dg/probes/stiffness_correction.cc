@@ -15,7 +15,8 @@ const Parameter stiffness_correction(
     "Discretization/Stiffness correction", "auto", Pattern::choice({"auto", "none", "probes"}),
     "none",
     "\"probes\" lowers the diffusion on each polytope by as much as its polynomials overstate it. "
-    "\"auto\" does so on adapted polytopes, and on no others.");
+    "\"auto\" does so on adapted polytopes, and on no others.",
+    Role::set_up);
 
 /// By probe: the energy of its best polynomial on a polytope, and that of the rest.
 struct Energies

@@ -12,7 +12,8 @@ namespace
 const Parameter reaction_rule(
     "Discretization/Reaction rule", "auto", Pattern::choice({"auto", "exact", "sampled"}), "none",
     "How the reaction is integrated. \"sampled\" is exact only for its linear part, and is far "
-    "faster to set up. \"auto\" takes it for adapted polytopes in 3D, up to degree 2.");
+    "faster to set up. \"auto\" takes it for adapted polytopes in 3D, up to degree 2.",
+    Role::set_up);
 
 /// The fractional parts of the multiples of an irrational number fill [0, 1) evenly.
 double spread(const unsigned k, const double step)
@@ -107,6 +108,11 @@ bool RuleSampler::make(const Polytope &polytope, TabulatedRule &rule)
   // With the Cholesky factors L of the exact matrix and G of the rule's, the mixing is L G⁻¹.
   const unsigned n = space.n;
   const std::vector<double> exact = exact_mass(polytope);
+  if (masses.back() == 0 && density.is_constant_on_cells)
+  {
+    rule = {};
+    return true;
+  }
   std::vector<double> inverse = exact;
   if (!(masses.back() > 0) || !invert_cholesky_factor(n, inverse.data()))
     return false;

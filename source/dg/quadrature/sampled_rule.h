@@ -14,11 +14,10 @@ namespace polyfk
 /// Whether `Discretization/Reaction rule` asks for it.
 bool samples_reaction(const Parameters &parameters, unsigned dimension, unsigned degree);
 
-/// The basis at the points of a positive rule, and its weights.
-struct TabulatedRule
+/// A positive rule, and the basis at its points. A sampled one does not keep the points.
+struct TabulatedRule : CellRule
 {
   Table basis;
-  std::vector<double> weights;
 };
 
 class RuleSampler
@@ -28,6 +27,7 @@ public:
   RuleSampler(const Space::Internals &space, const CellFunction &density);
 
   /// Returns false if the points do not tell the polytope's polynomials well enough apart.
+  /// Where the density is 0, the rule is empty.
   bool make(const Polytope &polytope, TabulatedRule &rule);
 
 private:

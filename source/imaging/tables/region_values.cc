@@ -1,6 +1,5 @@
 #include "imaging/tables/region_values.h"
 
-#include "imaging/tables/table_rows.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>
@@ -76,6 +75,13 @@ public:
   {
     find_header(text);
     find_regions();
+  }
+
+  /// Of @p pairs of a region and its value.
+  Reader(std::vector<TableRow> pairs, std::string file_name, const Atlas &atlas)
+      : file_name(std::move(file_name)), column("value"), atlas(atlas), rows(std::move(pairs)),
+        value_column(1), name_column(0)
+  {
   }
 
   std::map<int, double> values(std::set<int> *left_out) const
@@ -302,5 +308,25 @@ std::map<int, double> parse_region_values(const std::string &text, const std::st
     throw InputError(concat(file_name, " is larger than ", longest_table >> 20,
                             " MB, the limit for a table. Check that it is the right file."));
   return Reader(text, file_name, column, atlas).values(left_out);
+}
+
+std::map<int, double> parse_region_row(const TableRow &header, const TableRow &row,
+                                       const std::string &file_name, const Atlas &atlas,
+                                       std::set<int> &left_out)
+{
+  if (width(row) > header.fields.size())
+    throw InputError(concat(file_name, ":", row.line,
+                            ": This row has more fields than the header. Write numbers with a "
+                            "decimal point, and give each column a region's name."));
+  std::vector<TableRow> pairs;
+  for (std::size_t k = 1; k < header.fields.size(); ++k)
+    if (const std::string &region = header.fields[k]; !region.empty() || !row.field(k).empty())
+    {
+      if (atlas.matches(region).empty())
+        throw InputError(concat(file_name, ":", header.line, ": A column is headed ",
+                                in_quotes(region), ", but ", atlas.explain_miss(region)));
+      pairs.push_back({row.line, {region, row.field(k)}, {}, false});
+    }
+  return Reader(std::move(pairs), file_name, atlas).values(&left_out);
 }
 } // namespace polyfk

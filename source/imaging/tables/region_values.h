@@ -2,6 +2,7 @@
 #pragma once
 
 #include "imaging/atlas.h"
+#include "imaging/tables/table_rows.h"
 
 namespace polyfk
 {
@@ -11,4 +12,9 @@ namespace polyfk
 std::map<int, double> parse_region_values(const std::string &text, const std::string &file_name,
                                           const std::string &column, const Atlas &atlas,
                                           std::set<int> *left_out = nullptr);
+
+/// The same for one @p row of a table whose @p header names a region for each column but the first.
+std::map<int, double> parse_region_row(const TableRow &header, const TableRow &row,
+                                       const std::string &file_name, const Atlas &atlas,
+                                       std::set<int> &left_out);
 } // namespace polyfk

@@ -100,7 +100,11 @@ public:
   }
 
   /// The scaling is triangular, and the coarse levels have the lowest degree, so all of them stay.
-  void restrict_to(const ActiveSizes &sizes) override { scaled.restrict_to(sizes); }
+  bool restrict_to(const ActiveSizes &sizes) override
+  {
+    scaled.restrict_to(sizes);
+    return true;
+  }
 
   std::string name() const override { return has_coarse_level ? "AMG" : "block Jacobi"; }
 

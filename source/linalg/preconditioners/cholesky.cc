@@ -30,12 +30,6 @@ public:
     return 1;
   }
 
-  void restrict_to(const ActiveSizes &sizes) override
-  {
-    if (!sizes.are_full())
-      throw std::logic_error("This Cholesky factor serves only the whole matrix.");
-  }
-
   std::string name() const override { return "Cholesky"; }
 
 private:
@@ -80,13 +74,32 @@ private:
   BlockPattern::Rows below;
   AlignedVector<Number> entries;
 };
+
+/// Leaves each unknown that is not in use only its entry on the diagonal.
+void decouple(const BlockPattern &pattern, const ActiveSizes &sizes, GatheredBlocks &whole)
+{
+  const unsigned n = pattern.n;
+  std::vector<unsigned> used(pattern.n_rows());
+  for (unsigned row = 0; row < used.size(); ++row)
+    used[row] = sizes.of(row, n);
+  used = pattern.mesh.communicator().all_gather(used);
+  double *entry = whole.entries.data();
+  for (const auto &[row, column] : whole.positions)
+    for (unsigned i = 0; i < n; ++i)
+      for (unsigned j = 0; j < n; ++j, ++entry)
+        if ((i >= used[row] || j >= used[column]) && (row != column || i != j))
+          *entry = 0;
+}
 } // namespace
 
 template <typename Number>
-std::unique_ptr<Preconditioner> make_cholesky(const SymmetricBlocks &matrix, const double shift)
+std::unique_ptr<Preconditioner> make_cholesky(const SymmetricBlocks &matrix, const double shift,
+                                              const ActiveSizes &sizes)
 {
   const BlockPattern &pattern = matrix.pattern;
-  const GatheredBlocks whole(matrix.couplings, matrix.diagonal.data(), shift);
+  GatheredBlocks whole(matrix.couplings, matrix.diagonal.data(), shift);
+  if (!sizes.are_full())
+    decouple(pattern, sizes, whole);
   std::unique_ptr<Preconditioner> result;
   pattern.mesh.communicator().collectively(
       [&]
@@ -97,6 +110,8 @@ std::unique_ptr<Preconditioner> make_cholesky(const SymmetricBlocks &matrix, con
   return result;
 }
 
-template std::unique_ptr<Preconditioner> make_cholesky<float>(const SymmetricBlocks &, double);
-template std::unique_ptr<Preconditioner> make_cholesky<double>(const SymmetricBlocks &, double);
+template std::unique_ptr<Preconditioner> make_cholesky<float>(const SymmetricBlocks &, double,
+                                                              const ActiveSizes &);
+template std::unique_ptr<Preconditioner> make_cholesky<double>(const SymmetricBlocks &, double,
+                                                               const ActiveSizes &);
 } // namespace polyfk

@@ -6,8 +6,6 @@
 
 #include <polyfk/input/parameters.h>
 
-#include <optional>
-
 namespace polyfk
 {
 extern const Parameter preconditioner_choice;
@@ -28,20 +26,17 @@ public:
   /// Replaces a residual by its correction, and returns how many iterations that took. Collective.
   virtual unsigned apply(Span<double> vector, Reach reach) const = 0;
 
-  /// From now on it inverts the part of the matrix that belongs to these unknowns. It must have
-  /// been made for that. Collective.
-  virtual void restrict_to(const ActiveSizes &sizes) = 0;
+  /// From now on it inverts the part of the matrix that belongs to these unknowns. Returns false if
+  /// it cannot, and must be made again. Collective.
+  virtual bool restrict_to(const ActiveSizes & /*sizes*/) { return false; }
 
   virtual std::string name() const = 0;
 };
 
 /// These are collective. They return null if the matrix is not one that the method can invert.
 template <typename Number>
-std::unique_ptr<Preconditioner> make_cholesky(const SymmetricBlocks &matrix, double shift);
-
-/// It needs restrict_to() before it can be applied.
-template <typename Number>
-std::unique_ptr<Preconditioner> make_active_cholesky(const SymmetricBlocks &matrix, double shift);
+std::unique_ptr<Preconditioner> make_cholesky(const SymmetricBlocks &matrix, double shift,
+                                              const ActiveSizes &sizes);
 
 enum class CoarseLevel
 {
@@ -54,9 +49,9 @@ template <typename Number>
 std::unique_ptr<Preconditioner> make_block_jacobi(const SymmetricBlocks &matrix, double shift,
                                                   CoarseLevel coarse_level);
 
-/// @p choice is a value of `Solver/Preconditioner`. One that is to follow changing degrees is given
-/// the present @p sizes.
+/// @p choice is a value of `Solver/Preconditioner`. It inverts the part of the
+/// matrix that belongs to the unknowns in use.
 std::unique_ptr<Preconditioner> make_preconditioner(const SymmetricBlocks &matrix, double shift,
                                                     const std::string &choice,
-                                                    const std::optional<ActiveSizes> &sizes = {});
+                                                    const ActiveSizes &sizes = {});
 } // namespace polyfk

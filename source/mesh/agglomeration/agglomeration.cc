@@ -12,7 +12,8 @@ namespace polyfk
 const Parameter agglomeration_method(
     "Mesh/Agglomeration/Method", "metis", AgglomeratorRegistry::pattern(), "none",
     "How fine cells are grouped: adapted to the folds of the domain and to the diffusion, by "
-    "METIS, by the leaves of an R-tree, or as a cell array of the mesh file gives it.");
+    "METIS, by the leaves of an R-tree, or as a cell array of the mesh file gives it.",
+    Role::set_up);
 
 bool is_adapted(const Parameters &parameters)
 {
@@ -79,17 +80,14 @@ std::vector<long long> agglomerate_whole(const FineMesh &mesh, const Parameters 
                                          const Communicator &communicator, Log &log)
 {
   const unsigned n_polytopes = requested_polytopes(parameters, mesh.n_cells());
+  const AgglomerationTask task{mesh, mesh.n_cells(), n_polytopes};
   const std::string method = parameters.text(agglomeration_method);
   const std::vector<std::string> shared = SharedAgglomeratorRegistry::names();
   if (std::find(shared.begin(), shared.end(), method) != shared.end())
-    return SharedAgglomeratorRegistry::create(method, mesh, n_polytopes, parameters, communicator,
-                                              log);
+    return SharedAgglomeratorRegistry::create(method, task, parameters, communicator, log);
 
   std::vector<long long> labels;
-  communicator.on_root(
-      [&] {
-        labels = agglomerate({mesh, mesh.n_cells(), n_polytopes}, parameters, log);
-      });
+  communicator.on_root([&] { labels = agglomerate(task, parameters, log); });
   communicator.broadcast(labels);
   return labels;
 }

@@ -26,7 +26,7 @@ std::vector<long long> agglomerate(const AgglomerationTask &task, const Paramete
 
 /// Those methods of AgglomeratorRegistry that all ranks can work on together. Each rank is given
 /// the whole mesh and returns all labels, and the cells of each label must be connected.
-using SharedAgglomeratorRegistry = Registry<std::vector<long long>, const FineMesh &, unsigned,
+using SharedAgglomeratorRegistry = Registry<std::vector<long long>, const AgglomerationTask &,
                                             const Parameters &, const Communicator &, Log &>;
 
 /// As agglomerate(), for a mesh that every rank holds whole. Collective.

@@ -11,8 +11,8 @@ namespace polyfk
 namespace
 {
 const Parameter agglomeration_array("Mesh/Agglomeration/Array", "agglomerate", Pattern::text(),
-                                    "none",
-                                    "For given, the cell array that numbers the polytopes.");
+                                    "none", "For given, the cell array that numbers the polytopes.",
+                                    Role::set_up);
 
 std::vector<long long> read_labels(const AgglomerationTask &task, const Parameters &parameters,
                                    Log &log)

@@ -17,7 +17,8 @@ const Parameter boundary_weight(
     "Mesh/Agglomeration/Boundary weight", "auto", Pattern::auto_or(Pattern::number(0.01, 1000)),
     "none",
     "For metis, the weight of a fine cell that touches the boundary; the others weigh 1. Above 1, "
-    "polytopes are smaller along the boundary. auto: 8 on slices, and otherwise 1.");
+    "polytopes are smaller along the boundary. auto: 8 on slices, and otherwise 1.",
+    Role::set_up);
 
 double automatic_weight(const FineMesh &mesh)
 {

@@ -1,9 +1,6 @@
 #include "mesh/agglomeration/recursive_cuts.h"
 
 #include "mesh/agglomeration/agglomeration.h"
-#include "mesh/mesh_parameters.h"
-
-#include <polyfk/base/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -39,7 +39,8 @@ PolytopalMesh::Part agglomerate_on_each_rank(RankCells cells, const Parameters &
                                                       polytopes_before(first_cell),
                                                   CellGraph(*part.fine, n_owned).pieces().count);
         if (n_owned > 0)
-          groups = group_by_label(agglomerate({*part.fine, n_owned, share}, parameters, log));
+          groups = group_by_label(
+              agglomerate({*part.fine, n_owned, share, cells.diffusivity}, parameters, log));
       });
 
   const unsigned first_polytope = communicator.offset(groups.count);

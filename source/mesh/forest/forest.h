@@ -2,6 +2,7 @@
 // own cells.
 #pragma once
 
+#include <polyfk/mesh/agglomerator.h>
 #include <polyfk/mesh/polytopal_mesh.h>
 
 namespace polyfk
@@ -15,6 +16,8 @@ struct RankCells
 
   /// Given a value for each own cell, appends those that the owners give the ghosts. Collective.
   std::function<void(std::vector<unsigned> &values)> append_ghost_values;
+
+  decltype(AgglomerationTask::diffusivity) diffusivity{};
 };
 
 /// Collective.

@@ -1,11 +1,11 @@
 // The largest mesh files that are read. Past these a file is refused before memory is set aside.
 #pragma once
 
-#include <cstdint>
+#include "input/text.h"
 
 namespace polyfk::mesh_file_limits
 {
-constexpr std::uint64_t bytes = std::uint64_t{16} << 30;
+constexpr std::uint64_t bytes = longest_file;
 constexpr std::uint64_t points = 500'000'000;
 constexpr std::uint64_t cells = 100'000'000;
 

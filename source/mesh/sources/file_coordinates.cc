@@ -1,6 +1,6 @@
 #include "mesh/sources/file_coordinates.h"
 
-#include "imaging/image_header.h"
+#include "imaging/input_image.h"
 #include "mesh/mesh_parameters.h"
 
 #include <polyfk/base/format.h>
@@ -14,11 +14,13 @@ const Parameter coordinates(
     "Those of a mesh file. RAS is the world of images. LPS, as in 3D Slicer and ITK, has x and y "
     "reversed. FreeSurfer's surface RAS is offset by the centre of Mesh/Reference/File. \"auto\" "
     "is "
-    "what the file declares, or else RAS.");
+    "what the file declares, or else RAS.",
+    Role::set_up);
 
 const Parameter reference("Mesh/Reference/File", "", Pattern::text(), "none",
                           "For surface RAS: an image on the grid of the FreeSurfer subject, such "
-                          "as orig.mgz or aseg.mgz. Empty: Atlas/File.");
+                          "as orig.mgz or aseg.mgz. Empty: Atlas/File.",
+                          Role::set_up | Role::file);
 
 /// From LPS to RAS, and back.
 Point turned(const Point &point)
@@ -27,15 +29,15 @@ Point turned(const Point &point)
 }
 
 /// FreeSurfer's c_ras is the place of the voxel at half the extents.
-Point centre_of(const ImageHeader &header)
+Point centre_of(const VoxelLattice &grid)
 {
-  return header.to_world(0.5 * Point(header.extents[0], header.extents[1], header.extents[2]));
+  return grid.to_world(0.5 * Point(grid.size[0], grid.size[1], grid.size[2]));
 }
 
 /// Whether the axes point left, down and forward, as on FreeSurfer's grids.
-bool is_conformed(const ImageHeader &header)
+bool is_conformed(const VoxelLattice &grid)
 {
-  const std::array<Point, 3> &axes = header.to_world.axes;
+  const std::array<Point, 3> &axes = grid.to_world.axes;
   return normalized(axes[0])[0] < -0.9 && normalized(axes[1])[2] < -0.9 &&
          normalized(axes[2])[1] > 0.9;
 }
@@ -52,11 +54,11 @@ Point read_centre(const Parameters &parameters, Log &log)
   if (parameters.text(source).empty())
     parameters.refuse(coordinates, "is \"surface RAS\", whose offset c_ras is unknown. Set "
                                    "Mesh/Reference/File to the subject's orig.mgz or aseg.mgz.");
-  const ImageHeader header = read_image_header(parameters.file(source));
-  const Point centre = centre_of(header);
+  const VoxelLattice grid = read_lattice(parameters, source);
+  const Point centre = centre_of(grid);
   if (!(norm(centre) < 1e9))
     parameters.refuse(source, "has an affine that is out of range. Mend it in the header.");
-  if (!is_conformed(header))
+  if (!is_conformed(grid))
     log.warn(concat(parameters.where(source),
                     " is not on a grid of FreeSurfer's, so its centre may not be the c_ras that "
                     "surface RAS needs. Set Mesh/Reference/File to the subject's orig.mgz."));
@@ -68,10 +70,10 @@ std::optional<Point> guess_centre(const Parameters &parameters, const Parameter 
 {
   for (const Parameter *source : {&centre_source(parameters), &image})
     if (!parameters.text(*source).empty())
-      if (const ImageHeader header = read_image_header(parameters.file(*source));
-          source == &reference || is_conformed(header) ||
+      if (const VoxelLattice grid = read_lattice(parameters, *source);
+          source == &reference || is_conformed(grid) ||
           parameters.text(coordinates) == "surface RAS")
-        return centre_of(header);
+        return centre_of(grid);
   return std::nullopt;
 }
 

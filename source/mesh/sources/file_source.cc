@@ -17,7 +17,8 @@ namespace
 const Parameter
     tissue_array("Mesh/Tissue array", "", Pattern::text(), "none",
                  "The cell array with a mesh file's regions. On a VTK file's lines (2D) or "
-                 "surface cells (3D) the same array gives the boundary ids.");
+                 "surface cells (3D) the same array gives the boundary ids.",
+                 Role::set_up);
 
 /// The region of each cell, or none. If they are an array's, they become the list's too.
 std::vector<double> read_regions(const Parameters &parameters, CellList &list)

@@ -13,11 +13,13 @@ namespace
 const Parameter generator_arguments(
     "Mesh/Generator arguments", "", Pattern::text(), "none",
     "For generator, the function's arguments after the triangulation, separated by colons, such as "
-    "\"0, 0, 0 : 40 : 70 : 6 : true\". Those at the end may be left at deal.II's defaults.");
+    "\"0, 0, 0 : 40 : 70 : 6 : true\". Those at the end may be left at deal.II's defaults.",
+    Role::set_up);
 const Parameter generator_dimension(
     "Mesh/Generator dimension", "auto", Pattern::auto_or(Pattern::integer(2, 3)), "none",
     "For generator. \"auto\" is that of the points among the arguments. Without any it is 2, "
-    "unless the function exists only in 3D.");
+    "unless the function exists only in 3D.",
+    Role::set_up);
 
 /// Every rank holds all coarse cells, at about a kilobyte each.
 constexpr double most_coarse_cells = 2e6;

@@ -17,7 +17,8 @@ namespace
 {
 const Parameter generator_name("Mesh/Generator", "", Pattern::text(), "none",
                                "For generator, a function of deal.II's GridGenerator, such as "
-                               "hyper_shell, hyper_ball or subdivided_hyper_rectangle.");
+                               "hyper_shell, hyper_ball or subdivided_hyper_rectangle.",
+                               Role::set_up);
 
 using Kind = GeneratorArgument::Kind;
 

@@ -1,5 +1,6 @@
 // `Mesh/Source = image`: the tissue voxels of a volume, or of one of its layers.
 #include "imaging/input_image.h"
+#include "input/input_files.h"
 #include "input/text.h"
 #include "mesh/agglomeration/cell_graph.h"
 #include "mesh/fine/grid_mesh.h"
@@ -17,7 +18,8 @@ namespace
 {
 const Parameter mesh_pieces("Mesh/Pieces", "largest", Pattern::choice({"largest", "all"}), "none",
                             "Which face-connected pieces of an image's tissue are kept, after "
-                            "slicing.");
+                            "slicing.",
+                            Role::set_up);
 
 /// The voxels from `begin` up to `end` of a RAS lattice.
 struct Block
@@ -90,7 +92,8 @@ std::unique_ptr<FineMesh> read_tissue_voxels(const Parameters &parameters, const
                                              Log &log)
 {
   Tissues tissues(parameters);
-  const Image image = read_image(parameters, mesh_file, log);
+  const std::shared_ptr<const Image> kept = read_image(parameters, mesh_file, log);
+  const Image &image = *kept;
   if (image.n_volumes != 1)
     parameters.refuse(mesh_file, concat("names ", name, ", which has ", image.n_volumes,
                                         " volumes. Give an image with one: of labels, or of "
@@ -130,7 +133,8 @@ std::unique_ptr<FineMesh> read_tissue_voxels(const Parameters &parameters, const
 
 std::unique_ptr<FineMesh> make_image_mesh(const Parameters &parameters, Log &log)
 {
-  const std::string name = parameters.file(mesh_file).filename().string();
+  const std::string name =
+      std::filesystem::path(source_name(parameters, mesh_file)).filename().string();
   std::unique_ptr<FineMesh> mesh = read_tissue_voxels(parameters, name, log);
   const Groups pieces = connected_pieces(*mesh);
   if (pieces.count == 1 || parameters.text(mesh_pieces) == "all")

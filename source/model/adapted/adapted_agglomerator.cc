@@ -6,7 +6,6 @@
 #include "mesh/agglomeration/agglomeration.h"
 #include "model/adapted/merging.h"
 #include "model/load_data.h"
-#include "model/maps.h"
 #include "model/system/motion.h"
 
 #include <map>
@@ -131,17 +130,22 @@ std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
 }
 
 /// The label of each owned cell of @p tiles; nothing if there are fewer grains than polytopes.
-std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles, const Point &origin,
-                                                 const unsigned n_polytopes, const double n_grains,
-                                                 const Parameters &parameters, Log &log)
+std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles,
+                                                 const AgglomerationTask &task,
+                                                 const double n_grains,
+                                                 const Parameters &parameters)
 {
   // The run will say the same things when it makes the model on its own polytopes.
   Log unheard;
   const Communicator &ranks = tiles.communicator();
-  load_maps(parameters, tiles, log);
+  const unsigned n_polytopes = task.n_polytopes;
+
   const Grains grains(
       tiles,
-      read_first_diffusivity(parameters, tiles, make_fibres(parameters, tiles, unheard), unheard),
+      task.diffusivity
+          ? Diffusivity{[&](CellIndex, const Point &x) { return task.diffusivity(x); }}
+          : FirstMotion(parameters, tiles, make_fibres(parameters, tiles, unheard), unheard)
+                .diffusivity,
       n_grains);
   if (ranks.sum(grains.n_owned()) < n_polytopes)
     return std::nullopt;
@@ -149,8 +153,9 @@ std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles, con
   const Probes probes(grains, read_dirichlet_ids(parameters, tiles.fine().data, unheard), length);
 
   std::vector<Cluster> clusters;
-  std::vector<unsigned> cluster_of_grain = merge_in_tiles(
-      grains, probes, GrainIntegrals(grains, probes, origin, length), n_polytopes, clusters);
+  std::vector<unsigned> cluster_of_grain =
+      merge_in_tiles(grains, probes, GrainIntegrals(grains, probes, task.mesh.centroid(0), length),
+                     n_polytopes, clusters);
   const unsigned first = ranks.offset(clusters.size());
   for (unsigned &cluster : cluster_of_grain)
     cluster += first;
@@ -178,9 +183,11 @@ std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles, con
   return labels;
 }
 
-std::vector<long long> adapt(const FineMesh &mesh, const unsigned n_polytopes,
-                             const Parameters &parameters, const Communicator &ranks, Log &log)
+std::vector<long long> adapt(const AgglomerationTask &task, const Parameters &parameters,
+                             const Communicator &ranks, Log & /*log*/)
 {
+  const FineMesh &mesh = task.mesh;
+  const unsigned n_polytopes = task.n_polytopes;
   std::vector<long long> labels;
   if (n_polytopes == mesh.n_cells())
   {
@@ -197,7 +204,7 @@ std::vector<long long> adapt(const FineMesh &mesh, const unsigned n_polytopes,
   // Where the cells crowd together, blocks of an average size make too few grains.
   std::optional<std::vector<unsigned>> own;
   for (; !own; n_grains *= 8)
-    own = label_cells(tiles, mesh.centroid(0), n_polytopes, n_grains, parameters, log);
+    own = label_cells(tiles, task, n_grains, parameters);
 
   // The cells of a tile have kept their order, and the tiles follow each other over the ranks.
   std::vector<std::array<long long, 2>> sizes;
@@ -222,7 +229,8 @@ const AgglomeratorRegistry alone("adapted",
                                  {
                                    std::vector<CellIndex> cells(task.n_cells);
                                    std::iota(cells.begin(), cells.end(), 0);
-                                   return adapt(*task.mesh.subset(cells), task.n_polytopes,
+                                   return adapt({*task.mesh.subset(cells), task.n_cells,
+                                                 task.n_polytopes, task.diffusivity},
                                                 parameters, Communicator(MPI_COMM_SELF), log);
                                  });
 } // namespace

@@ -1,116 +1,168 @@
 #include "model/system/reactions.h"
 
-#include "input/parameter_store.h"
 #include "input/text.h"
-#include "model/coefficients.h"
-#include "model/system/model_memory.h"
 
 #include <polyfk/model/reaction_terms.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace polyfk
 {
 namespace
 {
-std::shared_ptr<KnownRules> known_rules(const Parameters &parameters)
+/// Among the others' initial values. It plays the part of α in the solver's tolerance and in the
+/// advice on steps and polytopes.
+Formula growth_of_trace(const Formula &reaction, const std::vector<std::string> &names,
+                        std::vector<Formula> values)
 {
-  const std::shared_ptr<ModelMemory> &memory = ParameterStore::of(parameters).memory;
-  return memory ? std::shared_ptr<KnownRules>(memory, &memory->rules) : nullptr;
+  constexpr double trace = 1e-7;
+  const auto at = [&](const double amount)
+  {
+    values[0] = Formula(amount);
+    return reaction.at(0).replaced(
+        [&](const Formula &part)
+        {
+          const auto found = std::find(names.begin(), names.end(), part.key());
+          return found != names.end() ? std::optional(values[found - names.begin()]) : std::nullopt;
+        });
+  };
+  return (at(2 * trace) - at(trace)) / Formula(trace);
 }
 
-/// α c (1 − c/K) − k c, or the same with |c| for the first c.
-bool read_one_reaction(const Parameters &parameters, const PolytopalMesh &mesh,
-                       FormulaReader &reader, Species &species)
+/// The @p formula where it lies above @p least and is finite, and elsewhere 0.
+Formula usable_part(const Formula &formula, const double least)
 {
-  const std::string equation = parameters.text(model_equation);
-  const Coefficient conversion(parameters, conversion_rate, mesh.fine(), Coefficient::may_be_zero);
-  species.conversion_rate = conversion.at(0);
-  const Formula alpha = reader.read(conversion_rate);
-  const Formula clearance = reader.read(clearance_rate);
-  const Formula capacity = reader.read(carrying_capacity);
+  const Formula is_usable(
+      "&&", {Formula(">", {formula, Formula(least)}), Formula("<", {formula, Formula(1e30)})});
+  return {"?", {is_usable, formula, Formula(0)}};
+}
+
+/// The same for two coefficients only if both are in range, or neither: a positive factor does not
+/// count.
+std::string range_key(const Coefficient &coefficient, const Constants &constants)
+{
+  std::string key = coefficient.where;
+  for (const Formula &formula : coefficient.with(constants).formulas)
+  {
+    const std::vector<Term> terms = separate(formula);
+    const double factor = terms.size() == 1 ? terms[0].rest.number().value_or(0) : 0;
+    key += "; " + (factor > 1e-20 && factor < 1e20 ? terms[0].density : formula).key();
+  }
+  return key;
+}
+} // namespace
+
+Reactions::Reactions(const Parameters &parameters, const std::vector<SpeciesParameters> &listed,
+                     const std::vector<Formula> &initial, FormulaReader &reader)
+    : parts(listed.size())
+{
+  if (!is_system(parameters))
+  {
+    read_one(parameters, reader);
+    return;
+  }
+  std::vector<std::string> names(listed.size());
+  std::transform(listed.begin(), listed.end(), names.begin(),
+                 [](const SpeciesParameters &one) { return lower_case(one.name); });
+  for (unsigned k = 0; k < listed.size(); ++k)
+  {
+    const Coefficient reaction = reader.per_tissue(*listed[k].reaction, names);
+    parts[k].emplace_back(reaction.whole(), names, k);
+    wheres.push_back(reaction.where);
+    if (k == 0)
+      trace_growth = growth_of_trace(reaction.whole(), names, initial);
+  }
+}
+
+// α c (1 − c/K) − k c, or the same with |c| for the first c.
+void Reactions::read_one(const Parameters &parameters, FormulaReader &reader)
+{
+  for (const Parameter *parameter : {&conversion_rate, &clearance_rate, &carrying_capacity})
+    coefficients.push_back(reader.per_tissue(*parameter));
+  const Formula alpha = coefficients[0].whole();
+  const Formula clearance = coefficients[1].whole();
+  const Formula capacity = coefficients[2].whole();
   const Parameter *unusual = alpha.depends(Formula::on_time) ? &conversion_rate
                              : clearance.number() != 0.0     ? &clearance_rate
                              : capacity.number() != 1.0      ? &carrying_capacity
                                                              : nullptr;
-  if (unusual == nullptr)
-  {
-    species.reaction = ReactionRegistry::create(equation, parameters);
-    return false;
-  }
-  if (equation != "FK" && equation != "SFK")
+  has_formulas = unusual != nullptr;
+  wheres.push_back(parameters.where(has_formulas ? *unusual : conversion_rate));
+  trace_growth = alpha.at(0);
+
+  const std::string equation = parameters.text(model_equation);
+  if (has_formulas && equation != "FK" && equation != "SFK")
     parameters.refuse(*unusual, "does not suit the equation " + in_quotes(equation) +
                                     ": only FK and SFK have clearance, a capacity, and rates that "
                                     "depend on time. Write the reaction as a system.");
-
-  const std::vector<double> times = reader.sample_times();
-  const auto check =
-      [&](const Parameter &parameter, const Formula &formula, const Coefficient::Zero zero)
-  {
-    ModelMemory *memory = ParameterStore::of(parameters).memory.get();
-    const std::string key = parameter.path + formula.key();
-    if (memory != nullptr && memory->checked.count(key) > 0)
-      return;
-    Coefficient(parameters, parameter, mesh.fine(), zero).check(mesh, times);
-    if (memory != nullptr)
-      memory->checked.insert(key);
-  };
-  check(conversion_rate, alpha, Coefficient::may_be_zero);
-  check(clearance_rate, clearance, Coefficient::may_be_zero);
-  check(carrying_capacity, capacity, Coefficient::above_zero);
-
   const Formula c("#c", Formula::on_species);
-  const Formula growth = (equation == "FK" ? c : Formula("abs", {c})) * (Formula(1) - c / capacity);
-  species.reaction = make_formula_reactions(
-      {{c.name(), alpha * growth - clearance * c, parameters.where(*unusual)}}, reader.variables(),
-      known_rules(parameters))[0];
-  return true;
+  Formula rest = Formula(-1) * clearance * c;
+  if (capacity.number() == 1.0)
+    parts[0].emplace_back(alpha, term.emplace(ReactionRegistry::create(equation, parameters)));
+  else
+    rest =
+        alpha * (equation == "FK" ? c : Formula("abs", {c})) * (Formula(1) - c / capacity) + rest;
+  parts[0].emplace_back(rest, std::vector{c.name()}, 0);
 }
 
-/// The rate at which a trace of the first species grows among the others' initial values. It plays
-/// the part of α in the solver's tolerance and in the advice on steps and polytopes.
-CellFunction growth_rate(const std::vector<ReactionFormula> &formulas,
-                         const std::vector<Species> &species, PlaceVariables variables)
+void Reactions::check(const Constants &constants, const std::vector<double> &times,
+                      const Places &places) const
 {
-  constexpr double trace = 1e-7;
-  for (std::size_t k = 1; k < species.size(); ++k)
-    variables[formulas[k].species] = species[k].initial_value;
-  const auto at = [&](const double amount)
-  {
-    return formulas[0].formula.at(0).replaced(
-        [&](const Formula &part) {
-          return part.key() == formulas[0].species ? std::optional(Formula(amount)) : std::nullopt;
-        });
-  };
-  const Formula slope = (at(2 * trace) - at(trace)) / Formula(trace);
-  const Formula is_usable(
-      "&&", {Formula(">", {slope, Formula(0)}), Formula("<", {slope, Formula(1e30)})});
-  return {to_function({"?", {is_usable, slope, Formula(0)}}, variables, formulas[0].where).value,
-          true};
+  // A plain rate is checked as its rules are made.
+  for (std::size_t k = 0; k < coefficients.size() && (has_formulas || !constants.empty()); ++k)
+    if (const std::string key = range_key(coefficients[k], constants); checked.count(key) == 0)
+    {
+      coefficients[k].with(constants).check(
+          times, places, k == 2 ? Coefficient::above_zero : Coefficient::may_be_zero);
+      checked.insert(key);
+    }
 }
-} // namespace
 
-bool read_reactions(const Parameters &parameters, const std::vector<SpeciesParameters> &listed,
-                    const PolytopalMesh &mesh, FormulaReader &reader, std::vector<Species> &species)
+Density Reactions::density(const Formula &formula, const Constants &constants, const Places &places,
+                           const std::string &where) const
 {
-  if (!is_system(parameters))
-    return read_one_reaction(parameters, mesh, reader, species[0]);
+  const Formula own = formula.with(constants);
+  const bool is_rate = !coefficients.empty() && formula.key() == coefficients[0].whole().key();
+  return {own.key(),
+          is_rate ? growth(constants, places) : to_function(own, places.of_coefficients, where)};
+}
 
-  std::vector<std::string> names(listed.size());
-  std::transform(listed.begin(), listed.end(), names.begin(),
-                 [](const SpeciesParameters &one) { return lower_case(one.name); });
-  std::vector<ReactionFormula> formulas;
-  for (std::size_t k = 0; k < listed.size(); ++k)
-    formulas.push_back(
-        {names[k], reader.read(*listed[k].reaction, names), parameters.where(*listed[k].reaction)});
-  const std::vector<ReactionTerm> terms =
-      make_formula_reactions(formulas, reader.variables(), known_rules(parameters));
-  for (std::size_t k = 0; k < listed.size(); ++k)
-  {
-    species[k].reaction = terms[k];
-    species[k].conversion_rate =
-        k == 0 ? growth_rate(formulas, species, reader.variables()) : CellFunction::constant(0);
-  }
-  return true;
+ReactionTerm Reactions::of(const unsigned species, const Constants &constants, const Places &places,
+                           std::string &keys) const
+{
+  ReactionTerm::Parts all;
+  for (const FormulaParts &some : parts[species])
+    some.append_to(all,
+                   [&](const Formula &formula)
+                   {
+                     Density made = density(formula, constants, places, wheres[species]);
+                     keys += made.key + "; ";
+                     return made;
+                   });
+  return sum_of(term ? term->n_fields : parts.size(), std::move(all));
+}
+
+CellFunction Reactions::growth(const Constants &constants, const Places &places) const
+{
+  if (!coefficients.empty())
+    return coefficients[0].with(constants).at(0, places, Coefficient::may_be_zero);
+  return {
+      to_function(usable_part(trace_growth.with(constants), 0), places.of_coefficients, wheres[0])
+          .value,
+      true};
+}
+
+std::vector<std::pair<double, Density>> Reactions::growth_terms(const Constants &constants,
+                                                                const Places &places) const
+{
+  if (!coefficients.empty() && !trace_growth.depends(Formula::on_constants))
+    return {{1, {trace_growth.key(), growth(constants, places)}}};
+  std::vector<std::pair<double, Density>> terms;
+  for (const auto &[place, factor] : separate(trace_growth))
+    if (const double number = factor.value(0, constants); std::isfinite(number))
+      terms.emplace_back(number, density(coefficients.empty() ? usable_part(place, -1e30) : place,
+                                         constants, places, wheres[0]));
+  return terms;
 }
 } // namespace polyfk

@@ -18,39 +18,45 @@ namespace
 {
 const Parameter species_names("Species/Names", "", Pattern::text(), "none",
                               "For the equation \"system\": the species, separated by commas. Each "
-                              "has a subsection of its name, like the one called NAME below.");
+                              "has a subsection of its name, like the one called NAME below.",
+                              Role::run);
 
 const Parameter observed_species(
     "Species/Observed", "", Pattern::text(), "none",
     "The species whose activation is reported, and which the sections Initial condition, Boundary "
-    "and Exact solution describe. Empty: the last.");
+    "and Exact solution describe. Empty: the last.",
+    Role::run);
 
 const Parameter own_reaction(
     "Species/NAME/Reaction", "0", Pattern::text(), "1/year",
     "The rate of change by reactions, in the species, the constants, x, y, z and t. One "
-    "expression, or one for each tissue.");
+    "expression, or one for each tissue.",
+    Role::run);
 
 const Parameter own_extracellular("Species/NAME/Extracellular diffusion", "0", Pattern::text(),
-                                  "mm^2/year", "As in Model. 0: the species does not move.");
+                                  "mm^2/year", "As in Model. 0: the species does not move.",
+                                  Role::run);
 
 const Parameter own_axonal("Species/NAME/Axonal diffusion", "0", Pattern::text(), "mm^2/year",
-                           "As in Model, along the fibres of Model/Fibres.");
+                           "As in Model, along the fibres of Model/Fibres.", Role::run);
 
 const Parameter own_initial("Species/NAME/Initial value", "0", Pattern::text(), "none",
-                            "The concentration at time 0, as an expression in x, y and z.");
+                            "The concentration at time 0, as an expression in x, y and z.",
+                            Role::run);
 
 const Parameter own_forcing("Species/NAME/Forcing", "0", Pattern::text(), "1/year",
-                            "A source, as an expression in x, y, z and t.");
+                            "A source, as an expression in x, y, z and t.", Role::run);
 
 const Parameter own_dirichlet("Species/NAME/Dirichlet value", "0", Pattern::text(), "none",
-                              "The concentration on the boundaries of Boundary/Dirichlet ids.");
+                              "The concentration on the boundaries of Boundary/Dirichlet ids.",
+                              Role::run);
 
 const Parameter own_flux("Species/NAME/Neumann flux", "0", Pattern::text(), "mm/year",
-                         "The flux into the domain on the rest of the boundary.");
+                         "The flux into the domain on the rest of the boundary.", Role::run);
 
-const Parameter
-    own_exact("Species/NAME/Exact solution", "", Pattern::text(), "none",
-              "An expression in x, y, z and t, against which the L2 error is measured.");
+const Parameter own_exact("Species/NAME/Exact solution", "", Pattern::text(), "none",
+                          "An expression in x, y, z and t, against which the L2 error is measured.",
+                          Role::run);
 
 constexpr std::size_t most_species = 200;
 

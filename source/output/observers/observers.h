@@ -2,14 +2,14 @@
 // all ranks together, and the Activation that some take must observe before them.
 #pragma once
 
-#include "output/observers/activation.h"
+#include "engine/observing/activation.h"
 
 namespace polyfk
 {
-/// `statistics.csv`, with the errors against an exact solution.
+/// `statistics.csv`, with the errors against an exact solution. D is @p size times the operator's.
 std::unique_ptr<Observer> make_statistics(const ObserverContext &context,
                                           const Activation &activation,
-                                          const DiffusionOperator &diffusion);
+                                          const DiffusionOperator &diffusion, double size);
 
 /// `probes.csv`.
 std::unique_ptr<Observer> make_probes(const ObserverContext &context, const Activation &activation);

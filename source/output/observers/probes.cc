@@ -1,5 +1,5 @@
+#include "engine/observing/crossing.h"
 #include "input/text.h"
-#include "output/observers/crossing.h"
 #include "output/observers/observers.h"
 #include "output/observers/point_values.h"
 
@@ -11,7 +11,8 @@ namespace
 {
 const Parameter probe_points("Output/Probes", "", Pattern::text(), "mm",
                              "Points in world coordinates at which the concentration is recorded "
-                             "in every step: \"4, -20, 10; 4, 30, 20\".");
+                             "in every step: \"4, -20, 10; 4, 30, 20\".",
+                             Role::run);
 
 std::vector<std::string> columns(const std::size_t n_probes)
 {

@@ -10,7 +10,8 @@ namespace
 {
 const Parameter profile_lines("Output/Profiles", "", Pattern::text(), "mm",
                               "Lines along which each snapshot is sampled, with \";\" between "
-                              "them: \"0, 0.5 to 5, 0.5\".");
+                              "them: \"0, 0.5 to 5, 0.5\".",
+                              Role::run);
 
 constexpr std::size_t points_per_line = 501;
 

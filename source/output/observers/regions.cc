@@ -4,7 +4,7 @@
 #include "mesh/sources/file_coordinates.h"
 #include "output/csv.h"
 #include "output/observers/observers.h"
-#include "output/observers/parcel_means.h"
+#include <polyfk/engine/observation.h>
 
 #include <polyfk/base/format.h>
 
@@ -182,7 +182,7 @@ private:
   std::filesystem::path file;
   Parcellation regions;
   const Activation &activation;
-  ParcelMeans means;
+  Observation means;
   std::deque<RegionalMeans> tables;
 };
 } // namespace
@@ -190,7 +190,7 @@ private:
 std::unique_ptr<Observer> make_regions(const ObserverContext &context, const Activation &activation)
 {
   const PolytopalMesh &mesh = context.space.mesh();
-  std::optional<Atlas> atlas;
+  std::shared_ptr<const Atlas> atlas;
   mesh.communicator().collectively([&] { atlas = Atlas::from(context.parameters, context.log); });
   if (!atlas)
     return nullptr;

@@ -10,12 +10,14 @@ namespace
 const Parameter concentration_images(
     "Output/Concentration images", "false", Pattern::boolean(), "none",
     "Whether each snapshot is also written as a NIfTI image, with the concentration at the centres "
-    "of the input image's voxels.");
+    "of the input image's voxels.",
+    Role::run);
 
 const Parameter compact(
     "Output/Compact", "false", Pattern::boolean(), "none",
     "Whether the snapshots, mesh.vtu and coefficients/ give up digits that no picture shows, for "
-    "files that are several times smaller.");
+    "files that are several times smaller.",
+    Role::run);
 
 NumberedFiles images_in(const std::filesystem::path &directory)
 {

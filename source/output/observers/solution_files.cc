@@ -3,7 +3,7 @@
 #include "output/store/coefficient_store.h"
 #include "output/vtk/cell_files.h"
 #include "output/vtk/vtu_encoding.h"
-#include "solver/control/degree_control.h"
+#include "solver/stepping.h"
 
 namespace polyfk
 {

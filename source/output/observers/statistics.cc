@@ -24,9 +24,9 @@ class Statistics final : public TableObserver
 {
 public:
   Statistics(const ObserverContext &context, const Activation &activation,
-             const DiffusionOperator &diffusion)
+             const DiffusionOperator &diffusion, const double size)
       : TableObserver(context, "statistics.csv", columns(context.model)), space(context.space),
-        model(context.model), activation(activation)
+        model(context.model), activation(activation), size(size)
   {
     if (context.model.exact_solution)
       norms.emplace(diffusion, *context.model.exact_solution);
@@ -50,7 +50,8 @@ public:
     if (norms)
     {
       // The energy norm is the root of ‖e‖² + ∫ ‖e‖²_DG dt + ∫ ‖e‖³_L³ dt, by the right-end rule.
-      const ErrorNorms::Norms error = norms->of(level.concentration, level.time);
+      ErrorNorms::Norms error = norms->of(level.concentration, level.time);
+      error.dg *= std::sqrt(size);
       latest.integral += step * (error.dg * error.dg + error.l3 * error.l3 * error.l3);
       latest.l2 = error.l2;
       latest.dg = error.dg;
@@ -124,6 +125,7 @@ private:
   const Space &space;
   const Model &model;
   const Activation &activation;
+  const double size;
   std::optional<ErrorNorms> norms;
   std::map<unsigned, ErrorNorms> other_norms;
   Figures latest;
@@ -135,8 +137,8 @@ private:
 
 std::unique_ptr<Observer> make_statistics(const ObserverContext &context,
                                           const Activation &activation,
-                                          const DiffusionOperator &diffusion)
+                                          const DiffusionOperator &diffusion, const double size)
 {
-  return std::make_unique<Statistics>(context, activation, diffusion);
+  return std::make_unique<Statistics>(context, activation, diffusion, size);
 }
 } // namespace polyfk

@@ -1,6 +1,6 @@
 #include "output/report/line_plot.h"
 
-#include "output/markup.h"
+#include "base/markup.h"
 #include "output/report/ticks.h"
 
 #include <polyfk/base/format.h>

@@ -1,7 +1,7 @@
 #include "output/report/page.h"
 
 #include "base/files.h"
-#include "output/markup.h"
+#include "base/markup.h"
 
 #include <polyfk/base/format.h>
 

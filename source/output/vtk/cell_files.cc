@@ -1,10 +1,9 @@
 #include "output/vtk/cell_files.h"
 
-#include "output/markup.h"
+#include "base/markup.h"
 #include "output/vtk/fine_cell_grid.h"
 #include "output/vtk/input_order.h"
 
-#include <algorithm>
 #include <limits>
 #include <stdexcept>
 

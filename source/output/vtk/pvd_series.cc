@@ -1,7 +1,7 @@
 #include "output/vtk/pvd_series.h"
 
 #include "base/files.h"
-#include "output/markup.h"
+#include "base/markup.h"
 #include "output/vtk/snapshot_grid.h"
 
 #include <polyfk/base/format.h>

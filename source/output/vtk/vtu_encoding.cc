@@ -1,7 +1,7 @@
 #include "output/vtk/vtu_encoding.h"
 
 #include "base/exchange.h"
-#include "output/markup.h"
+#include "base/markup.h"
 
 #include <polyfk/base/format.h>
 

@@ -5,7 +5,6 @@
 #include <polyfk/base/format.h>
 
 #include <climits>
-#include <numeric>
 #include <stdexcept>
 
 namespace polyfk

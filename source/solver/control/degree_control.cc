@@ -1,11 +1,9 @@
 #include "solver/control/degree_control.h"
 
+#include "linalg/lanes.h"
+
 namespace polyfk
 {
-const Parameter adapt_degree(
-    "Discretization/Adapt degree", "false", Pattern::boolean(), "none",
-    "Whether each polytope takes only the degree that it needs as the front passes. Degree is then "
-    "the highest, and the lowest is 1.");
 
 namespace
 {
@@ -14,13 +12,6 @@ constexpr double largest_threshold = 2e-3;
 /// Below this share of the largest value, a tail that the front will overrun counts ever less.
 constexpr double depth = 1e-5;
 
-double square_of(const double *values, const unsigned count)
-{
-  double sum = 0;
-  for (unsigned i = 0; i < count; ++i)
-    sum += values[i] * values[i];
-  return sum;
-}
 } // namespace
 
 DegreeControl::DegreeControl(const Space &space, const double rate, const double end_time)
@@ -68,7 +59,7 @@ double DegreeControl::measure(const Field &before, const Field &now, const doubl
   for (const Polytope &polytope : mesh.polytopes())
   {
     const unsigned k = polytope.index;
-    norms.push_back(std::sqrt(square_of(now.on(k).data(), size_of_degree[by_polytope[k]])));
+    norms.push_back(euclidean_norm(now.on(k).data(), size_of_degree[by_polytope[k]]));
     largest = std::max(largest, norms[k] / std::sqrt(polytope.measure));
   }
   largest = mesh.communicator().max(largest);
@@ -84,8 +75,7 @@ double DegreeControl::measure(const Field &before, const Field &now, const doubl
     const unsigned degree = by_polytope[k];
     const double level = norms[k] / std::sqrt(polytope.measure) / largest;
     const double growth =
-        -std::log(std::sqrt(square_of(before.on(k).data(), size_of_degree[degree])) / norms[k] +
-                  1e-20) /
+        -std::log(euclidean_norm(before.on(k).data(), size_of_degree[degree]) / norms[k] + 1e-20) /
         length;
 
     // A tail that grows faster than 2α is fed from the front, and falls ever further behind it. One
@@ -101,8 +91,8 @@ double DegreeControl::measure(const Field &before, const Field &now, const doubl
     std::array<double, 9> own{};
     for (unsigned p = 1; p <= degree; ++p)
     {
-      own[p] = scale * std::sqrt(square_of(&now.on(k)[size_of_degree[p - 1]],
-                                           size_of_degree[p] - size_of_degree[p - 1]));
+      own[p] = scale * euclidean_norm(&now.on(k)[size_of_degree[p - 1]],
+                                      size_of_degree[p] - size_of_degree[p - 1]);
       shares[k * (highest + 1) + p] = std::max(shares[k * (highest + 1) + p], own[p]);
     }
     is_urgent |= degree < highest && level > depth && own[degree] > alarming;

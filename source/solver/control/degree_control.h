@@ -9,7 +9,6 @@
 
 namespace polyfk
 {
-extern const Parameter adapt_degree;
 
 /// Whatever is not const here is collective.
 class DegreeControl

@@ -1,6 +1,7 @@
 #include "solver/control/pace.h"
 
 #include "linalg/dense.h"
+#include "linalg/lanes.h"
 #include "linalg/table.h"
 
 #include <algorithm>
@@ -11,7 +12,7 @@ namespace
 {
 double norm_of(const Span<const double> values)
 {
-  return std::sqrt(sum_of_products(values.data(), values.data(), values.size()));
+  return euclidean_norm(values.data(), values.size());
 }
 
 /// The weights of the first @p order + 1 of the values at @p times in their derivative of that
@@ -124,7 +125,8 @@ double Pace::share_lost_to(const std::vector<Field> &errors, const std::vector<F
       const double size = std::max({norm_of(u), error, norm_of(rest)});
       if (size == 0)
         continue;
-      sums[f] += weights[f][k] * sum_of_products(rest.data(), u.data(), u.size()) / size / size;
+      for (std::size_t i = 0; i < u.size(); ++i)
+        sums[f] += weights[f][k] * (rest[i] / size) * (u[i] / size);
       sums.back() += weights[f][k] * error / size;
     }
   ranks.sum_each(sums);

@@ -7,7 +7,7 @@
 // rounding is relative to the change nearby, however small that is beside the rest.
 #pragma once
 
-#include "linalg/active_sizes.h"
+#include "solver/stepping.h"
 
 #include <polyfk/dg/diffusion_operator.h>
 
@@ -18,22 +18,26 @@ class DiffusionFlow
 public:
   virtual ~DiffusionFlow() = default;
 
-  /// With @p factor times A, which is above 0. It leaves @p u alone on the owned polytopes that are
-  /// @p idle, and returns the number of products with the matrix. Collective.
-  virtual unsigned advance(Field &u, const Field &load, double factor, double length,
+  /// By u ← u + Sᵀ q(span · S A Sᵀ) S span (load − A u) in each lane, where the span is the step
+  /// times the lane's factor of A. It leaves @p u alone on the owned polytopes that are @p idle,
+  /// and returns the number of products with the matrix. The @p load may be null. Collective.
+  virtual unsigned advance(Field &u, const Field *load, const ByLane &spans, const Lanes &lanes,
                            const std::vector<char> &idle) = 0;
 
   /// From now on it is given truncated fields, and keeps them so.
   virtual void restrict_to(const ActiveSizes &sizes) = 0;
 
-  /// Whether a step with this product of its length and the factor has a bearable cost.
-  virtual bool can_take(double span) const = 0;
+  /// Into how many parts a step with this span must be cut, before rounding up. No one would wait
+  /// for more than the most.
+  virtual double parts(double span) const = 0;
+  static constexpr double most_parts = 100;
 
   virtual std::string name() const = 0;
 };
 
-/// For steps of about @p usual_step. It reads `Solver/Precision`. The operator must outlive it.
-/// Collective.
-std::unique_ptr<DiffusionFlow> make_diffusion_flow(const DiffusionOperator &diffusion,
-                                                   double usual_step, const Parameters &parameters);
+/// For steps of about @p usual_step, and factors of A from @p least to @p greatest. It is one that
+/// the @p stepping has kept, if that will do. The operator must outlive it. Collective.
+std::shared_ptr<DiffusionFlow> make_diffusion_flow(const DiffusionOperator &diffusion,
+                                                   double usual_step, double least, double greatest,
+                                                   const Stepping &stepping);
 } // namespace polyfk

@@ -106,6 +106,13 @@ bool is_close(const std::vector<double> &p, const double reach)
       return false;
   return true;
 }
+
+std::vector<double> increment_of(const std::vector<double> &p, const double reach)
+{
+  return series_of([&](const double angle)
+                   { return (1 - sum_of_series(p, angle)) / place(reach, angle); },
+                   p.size() - 1, p.size() - 1);
+}
 } // namespace
 
 std::vector<double> exponential_increment(const double reach)
@@ -117,8 +124,18 @@ std::vector<double> exponential_increment(const double reach)
     degree += 1 + degree / 40;
     p = fit_exponential(reach, degree);
   }
-  return series_of([&](const double angle)
-                   { return (1 - sum_of_series(p, angle)) / place(reach, angle); },
-                   degree, degree);
+  return increment_of(p, reach);
+}
+
+std::vector<double> smooth_exponential_increment(const double reach)
+{
+  // On average the least degree that will do.
+  const double degree = std::max(n_conditions - 1.0, 2.02 * std::sqrt(reach) + 0.9);
+  const double share = degree - std::floor(degree);
+  const std::vector<double> lower = fit_exponential(reach, degree);
+  std::vector<double> p = fit_exponential(reach, degree + 1);
+  for (std::size_t k = 0; k < p.size(); ++k)
+    p[k] = share * p[k] + (1 - share) * (k < lower.size() ? lower[k] : 0);
+  return increment_of(p, reach);
 }
 } // namespace polyfk

@@ -1,17 +1,16 @@
 // `Time stepping/Scheme = split Chebyshev`: Strang's splitting into half a step of the reaction, a
 // step of the diffusion, and another half of the reaction.
 #include "dg/operators/diffusion_internals.h"
-#include "solver/integrator.h"
 #include "solver/scaled_load.h"
 #include "solver/split/diffusion_flow.h"
 #include "solver/split/lag_gauge.h"
 #include "solver/split/reaction_flow.h"
-#include "solver/time_grid.h"
 
 #include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
 
 #include <deque>
+#include <set>
 
 namespace polyfk
 {
@@ -22,52 +21,72 @@ namespace
 /// front c is tiny but grows at the full rate, so it is never saturated there.
 constexpr double saturation = 1e-3;
 
-std::vector<const ReactionOperator *> reactions_of(const std::vector<Equation> &equations)
+std::vector<const ReactionOperator *> reactions_of(const std::vector<Equation> &equations,
+                                                   const Lanes &lanes)
 {
-  std::vector<const ReactionOperator *> reactions;
-  reactions.reserve(equations.size());
-  for (const Equation &equation : equations)
-    reactions.push_back(&equation.reaction);
+  std::vector<const ReactionOperator *> reactions(equations.size() / lanes.n_members());
+  for (std::size_t f = 0; f < reactions.size(); ++f)
+    reactions[f] = &equations[f].reaction;
   return reactions;
 }
 
 class SplitIntegrator final : public Integrator
 {
 public:
-  SplitIntegrator(std::vector<Equation> &equations, const Parameters &parameters)
-      : grid(parameters), space(equations.at(0).diffusion.space()),
+  SplitIntegrator(std::vector<Equation> &equations, const Stepping &stepping, const Lanes &lanes)
+      : grid(stepping.grid), lanes(lanes), width(lanes.width()),
+        space(equations.at(0).diffusion.space()),
         pattern(equations[0].diffusion.internals().pattern), flags(space.mesh(), 1),
-        reaction(space, reactions_of(equations), sizes), source(space.zero()),
-        idle(space.mesh().polytopes().size())
+        reaction(space, reactions_of(equations, lanes), sizes, lanes),
+        fields(equations.size() / lanes.n_members(), Field(pattern.n_rows(), pattern.n * width)),
+        idle(pattern.n_rows())
   {
-    for (const Equation &equation : equations)
-      rate = std::max(rate, equation.reaction.largest_rate());
-    usual_step = grid.usual_step(rate, 0.01);
-
-    // The slowed stiff modes cause a lag of up to αΔt / 2000, which no shorter step removes.
-    const double longest_for_modes = grid.tolerance && grid.end * rate > 0
-                                         ? 500 * *grid.tolerance / grid.end / rate
-                                         : usual_step;
-    for (Equation &equation : equations)
+    // By operator and lane, the factor with which a member first uses it.
+    std::map<const DiffusionOperator *, std::map<std::size_t, double>> first_factors;
+    for (std::size_t k = 0; k < equations.size(); ++k)
     {
+      Equation &equation = equations[k];
+      const std::size_t lane = k / fields.size();
       if (&equation.diffusion.space() != &space)
         throw std::invalid_argument("The split scheme needs all equations on one space.");
       const LoadData &data = equation.data;
       has_data |= data.forcing.value || data.dirichlet_value.value || data.neumann_flux.value;
       for (const TimeFunction *datum : {&data.forcing, &data.dirichlet_value, &data.neumann_flux})
         data_vary |= datum->value && datum->depends_on_time;
-      loads.emplace_back(equation);
-      std::unique_ptr<DiffusionFlow> &flow = flows[&equation.diffusion];
-      if (!flow)
-        flow = make_diffusion_flow(equation.diffusion, std::min(usual_step, longest_for_modes),
-                                   parameters);
-      diffusions.push_back(flow.get());
-      fields.push_back(std::move(equation.initial));
+      if (const double factor = loads.emplace_back(equation).diffusion_factor(0); factor > 0)
+        first_factors[&equation.diffusion].emplace(lane, factor);
+      rates[lane] = std::max(rates[lane], equation.reaction.internals().largest_rates[lane]);
+      const Field initial = std::move(equation.initial);
+      fill_lane(fields[k % fields.size()].data(), width, lane, initial.data(), initial.size());
     }
+
+    usual_step = grid.usual_step(rates[0], 0.01);
+    // The slowed stiff modes cause a lag of up to αΔt / 2000, which no shorter step removes.
+    const double longest_for_modes = grid.tolerance && grid.end * rates[0] > 0
+                                         ? 500 * *grid.tolerance / grid.end / rates[0]
+                                         : usual_step;
+    for (std::size_t f = 0; f < fields.size(); ++f)
+    {
+      const DiffusionOperator &diffusion = equations[f].diffusion;
+      std::set<double> factors;
+      for (const auto &[lane, factor] : first_factors[&diffusion])
+        factors.insert(factor);
+      if (factors.empty())
+        factors = {1};
+      if (flows.count(&diffusion) == 0)
+        flows[&diffusion] = make_diffusion_flow(diffusion, std::min(usual_step, longest_for_modes),
+                                                *factors.begin(), *factors.rbegin(), stepping);
+      diffusions.push_back(flows[&diffusion].get());
+    }
+    stepping.flows.sweep();
   }
 
   std::vector<const Field *> attempt(const TimeStep &step) override
   {
+    for (unsigned lane = 0; lane < lanes.n_members(); ++lane)
+      for (Field &field : fields)
+        for (std::size_t i = lane; !lanes.alive[lane] && i < field.size(); i += width)
+          field[i] = 0;
     next = fields;
     n_products = 0;
     is_active.assign(idle.size() + space.mesh().ghost_polytopes().size(), 0);
@@ -82,7 +101,7 @@ public:
   {
     // Where α jumps, the error has both signs. The next step's reaction turns a little of it into
     // growth, and the rest stays as it is.
-    const double rough_share = (0.07 * rate + 2 / grid.end) * step.length;
+    const double rough_share = (0.07 * rates[0] + 2 / grid.end) * step.length;
     const auto measure = [&]
     {
       const std::vector<Field> errors = error_of(step);
@@ -112,7 +131,7 @@ public:
   StepLimits limits() const override
   {
     // Beyond the longest, Euler's steps on the idle polytopes would overshoot.
-    return {2, usual_step / 4, 2 / rate, 2, rate};
+    return {2, usual_step / 4, 2 / rates[0], 2, rates[0]};
   }
 
   const Field &solution(const unsigned k) const override { return fields.at(k); }
@@ -137,6 +156,38 @@ public:
   }
 
 private:
+  /// By lane, the step times the factor of the diffusion of the field @p f.
+  ByLane spans(const std::size_t f, const TimeStep &step) const
+  {
+    ByLane result{};
+    for (unsigned lane = 0; lane < lanes.n_members(); ++lane)
+      if (lanes.alive[lane])
+        result[lane] = step.length * loads[lane * fields.size() + f].diffusion_factor(
+                                         step.from + step.length / 2);
+    return result;
+  }
+
+  /// Sets `source` to the load over the diffusion's factor. Without diffusion, it adds the load.
+  void take_data(const std::size_t f, const TimeStep &step, const bool is_check, Field &field)
+  {
+    source = Field(pattern.n_rows(), pattern.n * width);
+    for (unsigned lane = 0; lane < lanes.n_members(); ++lane)
+    {
+      ScaledLoad &load = loads[lane * fields.size() + f];
+      const double middle = step.from + step.length / 2;
+      const double factor = load.diffusion_factor(middle);
+      Field own = space.zero();
+      for (const double time : is_check ? std::vector{step.from, step.to} : std::vector{middle})
+        load.add_to(own, is_check ? 0.5 : 1, time, factor);
+      sizes.truncate(own.data());
+      for (std::size_t i = 0; i < own.size(); ++i)
+        if (factor > 0)
+          source[i * width + lane] = own[i] / factor;
+        else
+          field[i * width + lane] += step.length * own[i];
+    }
+  }
+
   /// A step that @p is_check leaves no marks, and is as much stricter with the reaction as it is
   /// shorter, so that its error there is less too. It takes the data at its ends, so that no jump
   /// of theirs escapes it.
@@ -145,27 +196,18 @@ private:
     const double half = step.length / 2;
     const double leniency = is_check ? 0.125 : 1;
     for (std::size_t f = 0; f < state.size(); ++f)
-      if (!diffusions[f]->can_take(step.length * loads[f].diffusion_factor(step.from + half)))
+      if (diffusions[f]->parts(largest_magnitude(spans(f, step).data(), width)) >
+          DiffusionFlow::most_parts)
         throw Divergence("the diffusion has become too stiff for the split scheme");
     reaction.advance(state, step, step.from, idle, leniency);
 
     earlier = state;
     for (std::size_t f = 0; f < state.size(); ++f)
     {
-      const double factor = loads[f].diffusion_factor(step.from + half);
-      source.set_zero();
-      if (has_data && !is_check)
-        loads[f].add_to(source, 1, step.from + half, factor);
-      else if (has_data)
-        for (const double time : {step.from, step.to})
-          loads[f].add_to(source, 0.5, time, factor);
-      if (factor > 0)
-        n_products += diffusions[f]->advance(state[f], source, factor, step.length, idle);
-      else
-      {
-        sizes.truncate(source.data());
-        state[f].add(step.length, source);
-      }
+      if (has_data)
+        take_data(f, step, is_check, state[f]);
+      n_products += diffusions[f]->advance(state[f], has_data ? &source : nullptr, spans(f, step),
+                                           lanes, idle);
     }
     if (!is_check)
       mark_changes(step.length);
@@ -195,32 +237,33 @@ private:
   /// that each step makes anew. It does not add up, and hardly shrinks beside a shorter step.
   std::vector<Field> lasting_part(std::vector<Field> errors, const TimeStep &step)
   {
-    source.set_zero();
     for (std::size_t f = 0; f < errors.size(); ++f)
-      if (const double factor = loads[f].diffusion_factor(step.from + step.length / 2); factor > 0)
-        n_products += diffusions[f]->advance(errors[f], source, factor, step.length, idle);
+      n_products += diffusions[f]->advance(errors[f], nullptr, spans(f, step), lanes, idle);
     return errors;
   }
 
   /// Marks the polytopes that have changed too much since `earlier` to be saturated.
   void mark_changes(const double length)
   {
-    const unsigned n = space.dofs_per_polytope();
-    const double limit = std::pow(saturation * rate * length, 2);
+
     for (std::size_t f = 0; f < fields.size(); ++f)
     {
       earlier[f].add(-1, next[f]);
       for (unsigned k = 0; k < idle.size(); ++k)
       {
-        const double *change = earlier[f].on(k).data();
-        const double *u = next[f].on(k).data();
-        if (!(sum_of_products(change, change, n) < limit * sum_of_products(u, u, n)))
-          is_active[k] = 1;
+        if (is_active[k] != 0)
+          continue;
+        const ByLane change = sums_of_squares(earlier[f].on(k).data(), pattern.n, width);
+        const ByLane size = sums_of_squares(next[f].on(k).data(), pattern.n, width);
+        for (unsigned lane = 0; lane < lanes.n_members(); ++lane)
+          if (const double limit = saturation * rates[lane] * length;
+              lanes.alive[lane] && !(change[lane] < limit * limit * size[lane]))
+            is_active[k] = 1;
       }
     }
   }
 
-  /// A polytope rests in the next step if it and all its neighbours are saturated.
+  /// A polytope rests in the next step if it and all its neighbours are saturated, in every lane.
   void find_idle()
   {
     flags.start(is_active.data(), is_active.data() + idle.size());
@@ -238,6 +281,8 @@ private:
   }
 
   const TimeGrid grid;
+  const Lanes &lanes;
+  const unsigned width;
   const Space &space;
   const BlockPattern &pattern;
   const GhostExchange flags;
@@ -245,13 +290,13 @@ private:
   ReactionFlow reaction;
 
   /// Equations with one operator share its flow.
-  std::map<const DiffusionOperator *, std::unique_ptr<DiffusionFlow>> flows;
+  std::map<const DiffusionOperator *, std::shared_ptr<DiffusionFlow>> flows;
   std::vector<DiffusionFlow *> diffusions;
 
   std::deque<ScaledLoad> loads;
   bool has_data = false;
   bool data_vary = false;
-  double rate = 0;
+  ByLane rates{};
   double usual_step = 0;
   LagGauge gauge;
 
@@ -264,9 +309,17 @@ private:
   unsigned n_products = 0;
 };
 
-const IntegratorRegistry
-    registration("split Chebyshev",
-                 [](std::vector<Equation> &equations, const Parameters &parameters)
-                 { return std::make_unique<SplitIntegrator>(equations, parameters); });
+// It gets the rate of growth right at any step, but at αΔt = 0.75 the splitting moves a front
+// through two tissues by half a per cent. It shortens the steps of a stiff reaction by itself.
+const SchemeRegistry registration(split_scheme,
+                                  []
+                                  {
+                                    return Scheme{[](std::vector<Equation> &equations,
+                                                     const Stepping &stepping, const Lanes &lanes) {
+                                                    return std::make_unique<SplitIntegrator>(
+                                                        equations, stepping, lanes);
+                                                  },
+                                                  0.75, 1000, true, true};
+                                  });
 } // namespace
 } // namespace polyfk

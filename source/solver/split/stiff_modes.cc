@@ -1,43 +1,50 @@
 #include "solver/split/stiff_modes.h"
 
 #include "linalg/dense.h"
+#include "linalg/lanes.h"
 
 #include <algorithm>
 
 namespace polyfk
 {
-StiffModes::StiffModes(const SymmetricBlocks &matrix, const double step)
-    : n(matrix.pattern.n), n_owned(matrix.pattern.n_rows()), blocks(std::size_t{n_owned} * n * n)
+namespace
+{
+std::vector<double> without_constant(const SymmetricBlocks &matrix, const std::size_t row)
+{
+  const unsigned n = matrix.pattern.n;
+  std::vector<double> rest((n - 1) * (n - 1));
+  for (unsigned i = 1; i < n; ++i)
+    std::copy_n(&matrix.diagonal[(row * n + i) * n + 1], n - 1, &rest[(i - 1) * (n - 1)]);
+  return rest;
+}
+
+/// It bounds a block's eigenvalues, and the greatest is about two thirds of it.
+double frobenius_norm(const std::vector<double> &block)
+{
+  return euclidean_norm(block.data(), block.size());
+}
+} // namespace
+
+double StiffModes::limit(const SymmetricBlocks &matrix, const double step)
 {
   const PolytopalMesh &mesh = matrix.pattern.mesh;
-  const unsigned m = n - 1;
-  const auto without_constant = [&](const std::size_t row)
-  {
-    std::vector<double> rest;
-    rest.reserve(m * m);
-    for (unsigned i = 1; i < n; ++i)
-      std::copy_n(&matrix.diagonal[(row * n + i) * n + 1], m, std::back_inserter(rest));
-    return rest;
-  };
-
-  // The Frobenius norm bounds a block's eigenvalues, and the greatest is about two thirds of it.
-  std::vector<double> norms;
   double sum = 0;
-  for (unsigned row = 0; row < n_owned; ++row)
-  {
-    const std::vector<double> rest = without_constant(row);
-    norms.push_back(std::sqrt(sum_of_products(rest.data(), rest.data(), rest.size())));
-    sum += std::log(norms.back());
-  }
-  const double typical = std::exp(mesh.communicator().sum(sum) / mesh.n_global_polytopes());
+  for (unsigned row = 0; row < matrix.pattern.n_rows(); ++row)
+    sum += std::log(frobenius_norm(without_constant(matrix, row)));
 
   // Slowing a mode to this rate changes the diffusion on its polytope by about 5 α / rate.
-  const double fastest = std::max(50 / step, typical);
+  return std::max(50 / step, std::exp(mesh.communicator().sum(sum) / mesh.n_global_polytopes()));
+}
+
+StiffModes::StiffModes(const SymmetricBlocks &matrix, const double fastest)
+    : n(matrix.pattern.n), n_owned(matrix.pattern.n_rows()), blocks(std::size_t{n_owned} * n * n)
+{
+  const unsigned m = n - 1;
   for (unsigned row = 0; row < n_owned; ++row)
   {
-    if (!(norms[row] > fastest))
+    std::vector<double> modes = without_constant(matrix, row);
+    if (!(frobenius_norm(modes) > fastest))
       continue;
-    std::vector<double> modes = without_constant(row);
     const std::vector<double> rates = diagonalize(m, modes.data());
     if (rates.back() <= fastest)
       continue;
@@ -49,32 +56,24 @@ StiffModes::StiffModes(const SymmetricBlocks &matrix, const double step)
                      &modes[k * m], m);
     invert_cholesky_factor(n, block);
   }
-  GhostExchange::append_ghosts(mesh, n * n, blocks);
+  GhostExchange::append_ghosts(matrix.pattern.mesh, n * n, blocks);
   for (std::size_t first = 0; first < blocks.size(); first += std::size_t{n} * n)
     is_slowed.push_back(blocks[first] != 0);
   blocks.resize(blocks.size() + block_overrun);
 }
 
-void StiffModes::apply_transpose(Field &field) const
+void StiffModes::apply(double *values, const unsigned width, const bool is_transposed) const
 {
-  std::array<double, largest_block_size> result;
-  for (unsigned row = 0; row < n_owned; ++row)
+  std::array<double, largest_block_size * most_lanes> given;
+  for (unsigned row = 0; row < n_owned; ++row, values += n * width)
     if (const double *block = on(row))
     {
-      transposed_product(n, block, field.on(row).data(), result.data());
-      std::copy_n(result.begin(), n, field.on(row).begin());
-    }
-}
-
-void StiffModes::apply(Field &field) const
-{
-  std::array<double, largest_block_size> values;
-  for (unsigned row = 0; row < n_owned; ++row)
-    if (const double *block = on(row))
-    {
-      std::copy_n(field.on(row).begin(), n, values.begin());
-      std::fill_n(field.on(row).begin(), n, 0);
-      add_product(n, block, values.data(), field.on(row).data());
+      std::copy_n(values, n * width, given.begin());
+      std::fill_n(values, n * width, 0);
+      if (const MatrixView matrix{block, n, n, n, 1}; width > 1)
+        add_lane_product(is_transposed ? matrix.transposed() : matrix, given.data(), values);
+      else
+        (is_transposed ? transposed_product : add_product)(n, block, given.data(), values);
     }
 }
 

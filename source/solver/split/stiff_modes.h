@@ -15,15 +15,15 @@ namespace polyfk
 class StiffModes
 {
 public:
-  /// Slows the modes of the diagonal blocks that are stiff both for the @p step and beside those of
-  /// a typical polytope. Collective.
-  StiffModes(const SymmetricBlocks &matrix, double step);
+  /// The rate above which a mode is stiff both for the @p step and beside those of a typical
+  /// polytope. Collective.
+  static double limit(const SymmetricBlocks &matrix, double step);
 
-  /// field ← S field
-  void apply(Field &field) const;
+  /// Slows the modes of the diagonal blocks to the rate @p fastest. Collective.
+  StiffModes(const SymmetricBlocks &matrix, double fastest);
 
-  /// field ← Sᵀ field
-  void apply_transpose(Field &field) const;
+  /// values ← S values, or Sᵀ values, in @p width lanes.
+  void apply(double *values, unsigned width, bool is_transposed) const;
 
   /// block ← S_row block S_columnᵀ, for the leading @p size × size entries of all three.
   void apply(unsigned row, unsigned column, unsigned size, double *block) const;

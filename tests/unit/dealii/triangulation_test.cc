@@ -76,5 +76,33 @@ TEST(Triangulation, DataOutShowsACubicOnTriangles)
     for (unsigned v = 0; v < 3; ++v)
       EXPECT_NEAR(patch.data(0, v), std::pow(patch.vertices[v][0], 2) * patch.vertices[v][1], 1e-6);
 }
+
+TEST(Triangulation, AdaptedPolytopesAreLongerAlongTheDiffusionThatTheyAreGiven)
+{
+  dealii::Triangulation<2> triangulation;
+  dealii::GridGenerator::subdivided_hyper_cube(triangulation, 40);
+  Parameters parameters;
+  parameters.set("Mesh/Agglomeration/Method", "adapted");
+  parameters.set("Mesh/Agglomeration/Polytopes", "36");
+  for (const unsigned fast : {0, 1})
+  {
+    dealii::Tensor<2, 2> tensor;
+    tensor[fast][fast] = 16;
+    tensor[1 - fast][1 - fast] = 1;
+    Log log;
+    const AgglomeratedTriangulation<2> agglomerated(
+        triangulation, dealii::ConstantTensorFunction<2, 2>(tensor), parameters, log);
+
+    // The faces between polytopes, by the direction of their normals.
+    std::array<double, 2> cuts{};
+    for (const auto &cell : triangulation.active_cell_iterators())
+      for (const unsigned d : {0, 1})
+        if (!cell->at_boundary(2 * d) &&
+            agglomerated.polytope(cell) != agglomerated.polytope(cell->neighbor(2 * d)))
+          ++cuts[d];
+    // The parameters' own diffusion is isotropic, and would give 1.
+    EXPECT_GT(cuts[1 - fast] / cuts[fast], 1.5);
+  }
+}
 } // namespace
 } // namespace polyfk

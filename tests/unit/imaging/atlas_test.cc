@@ -107,7 +107,7 @@ protected:
     write_image(folder / "atlas.nii.gz", {{5, 1, 1}, {}, 1}, labels);
     parameters.set("Atlas/File", folder / "atlas.nii.gz")
         .set("Atlas/Names", save("names.csv", table));
-    return Atlas::from(parameters, log).value();
+    return *Atlas::from(parameters, log);
   }
 
   const Parameter regions{"Trial/Regions", "", Pattern::text(), "none", "Some regions."};

@@ -21,7 +21,7 @@ protected:
     parameters.set("Atlas/File", folder / "atlas.nii.gz")
         .set("Atlas/Names", save("names.tsv", "1\tInsula_L\n2\tInsula_R\n7\tGyrus, front\n"));
     Log log;
-    atlas = Atlas::from(parameters, log);
+    atlas = *Atlas::from(parameters, log);
   }
 
   Values parse(const std::string &text) const

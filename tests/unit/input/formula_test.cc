@@ -1,5 +1,6 @@
 #include "dg/formulas/array_program.h"
 #include "dg/formulas/terms.h"
+#include "input/constants.h"
 
 #include <polyfk/base/format.h>
 
@@ -24,8 +25,11 @@ double evaluate(const Formula &formula, const Values &values)
 {
   constexpr std::size_t count = 11;
   ArrayProgram program(formula, count);
-  for (std::size_t k = 0; k < program.variables().size(); ++k)
-    std::fill_n(program.input(k), count, values.at(program.variables()[k]));
+  std::vector<std::vector<double>> inputs;
+  for (const std::string &name : program.variables())
+    inputs.emplace_back(count, values.at(name));
+  for (std::size_t k = 0; k < inputs.size(); ++k)
+    program.bind(k, inputs[k].data());
   return program.run(count)[count - 1];
 }
 

@@ -1,5 +1,5 @@
+#include "base/markup.h"
 #include "output/csv.h"
-#include "output/markup.h"
 #include "output/report/line_plot.h"
 #include "output/report/maps/colour_map.h"
 #include "output/report/maps/lettering.h"

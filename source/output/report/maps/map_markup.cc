@@ -1,4 +1,4 @@
-#include "output/markup.h"
+#include "base/markup.h"
 #include "output/report/maps/map.h"
 #include "output/report/ticks.h"
 

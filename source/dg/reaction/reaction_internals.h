@@ -1,0 +1,45 @@
+// What the library's solvers need to know of a ReactionOperator.
+#pragma once
+
+#include "dg/reaction/part_integral.h"
+
+#include <polyfk/dg/reaction_operator.h>
+
+namespace polyfk
+{
+struct ReactionOperator::Internals
+{
+  /// With a lane for each of the @p constants, and the rules of the @p store. Collective.
+  Internals(const Space &space, const ReactionTerm &term, const CellFunction &rate,
+            const std::vector<Constants> &constants, RuleStore &store);
+
+  void set_time(double time);
+
+  /// ReactionOperator::add_to() for truncated fields. It may spoil the rest of the result.
+  void add_to(const ActiveSizes &sizes, Field &result, const std::vector<const Field *> &fields,
+              const Field &u, bool is_repeat);
+
+  /// The same as the split scheme takes it, which never uses the boxes.
+  void add_by_rules(Field &result, const std::vector<const Field *> &fields, const Field &u);
+
+  const unsigned n_fields;
+  const unsigned width;
+
+  /// By lane, ReactionOperator::largest_rate(). Whoever makes the operator sets it.
+  ByLane largest_rates{};
+
+  /// The parts that can be taken on one polytope at a time, and those that integrate themselves.
+  std::deque<PartIntegral> integrals;
+  std::vector<std::pair<ReactionTerm, ReactionTerm::WeakForm>> weak_forms;
+
+private:
+  PolytopeValues scratch;
+};
+
+/// By lane, how fast the reactions change a state near @p fields, at the time that they were last
+/// set to: the greatest |J_ii| + Σ_j √|J_ij J_ji|, where J is the mean of their Jacobian over a
+/// polytope. It does not depend on the units of the species. Infinite if a reaction is not finite.
+/// Collective.
+ByLane fastest_rates(const Space &space, const std::vector<const ReactionOperator *> &reactions,
+                     const std::vector<const Field *> &fields);
+} // namespace polyfk

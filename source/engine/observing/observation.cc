@@ -1,0 +1,76 @@
+#include <polyfk/engine/observation.h>
+
+#include "dg/basis/space_internals.h"
+#include "dg/quadrature/moments.h"
+
+#include <set>
+
+namespace polyfk
+{
+Observation::Observation(const Space &space, const std::size_t n_parcels,
+                         const std::function<std::uint32_t(CellIndex)> &parcel_of)
+    : space(space), measures(n_parcels)
+{
+  const FineMesh &fine = space.mesh().fine();
+  const Space::Internals &basis = space.internals();
+  std::vector<std::uint32_t> parcels;
+  std::vector<double> moments;
+  for (const Polytope &polytope : space.mesh().polytopes())
+  {
+    parcels.clear();
+    for (CellIndex cell = polytope.first_cell; cell < polytope.end_cell; ++cell)
+      if (parcels.emplace_back(parcel_of(cell)) != no_parcel)
+        measures[parcels.back()] += fine.measure(cell);
+    std::set<std::uint32_t> met(parcels.begin(), parcels.end());
+    met.erase(no_parcel);
+    if (met.empty())
+      continue;
+
+    const auto indicators = [&](const CellIndex cell, const Point &, double *values)
+    {
+      for (const std::uint32_t parcel : met)
+        *values++ = parcels[cell - polytope.first_cell] == parcel ? 1 : 0;
+    };
+    integrate_moments(fine, polytope, basis.basis, {static_cast<unsigned>(met.size()), indicators},
+                      0, moments);
+    const double *own = moments.data();
+    for (const std::uint32_t parcel : met)
+    {
+      overlaps.emplace_back(polytope.index, parcel);
+      integrals.resize(integrals.size() + basis.n);
+      basis.add_from_box_basis(polytope.index, own,
+                               {&integrals[integrals.size() - basis.n], basis.n});
+      own += basis.n;
+    }
+  }
+  space.mesh().communicator().sum_each(measures);
+}
+
+std::vector<double> Observation::of(const Field &field, const unsigned width) const
+{
+  const unsigned n = space.dofs_per_polytope();
+  std::vector<double> values(size() * width);
+  for (std::size_t k = 0; k < overlaps.size(); ++k)
+  {
+    const auto [polytope, parcel] = overlaps[k];
+    const double *coefficients = field.on(polytope).data();
+    if (width > 1)
+      add_lane_product({&integrals[k * n], 1, n, 0, 1}, coefficients,
+                       &values[std::size_t{parcel} * width]);
+    else
+      values[parcel] += sum_of_products(&integrals[k * n], coefficients, n);
+  }
+  space.mesh().communicator().sum_each(values);
+  for (std::size_t k = 0; k < values.size(); ++k)
+    values[k] /= measures[k / width] > 0 ? measures[k / width] : 1;
+  return values;
+}
+
+void Observation::add_projection(const std::uint32_t parcel, const double value, Field &field) const
+{
+  const unsigned n = space.dofs_per_polytope();
+  for (std::size_t k = 0; k < overlaps.size(); ++k)
+    if (overlaps[k].second == parcel)
+      add_multiple(field.on(overlaps[k].first).data(), value, &integrals[k * n], n);
+}
+} // namespace polyfk

@@ -1,0 +1,111 @@
+#include "inference/data/observations.h"
+
+#include "input/input_files.h"
+#include "mesh/sources/file_coordinates.h"
+
+#include <polyfk/base/format.h>
+
+namespace polyfk
+{
+namespace
+{
+std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
+                                                  const Parameter &user, const PolytopalMesh &mesh,
+                                                  Log &log)
+{
+  const std::shared_ptr<const Atlas> atlas = Atlas::from(parameters, log);
+  if (!atlas)
+    parameters.refuse(user,
+                      "needs regions, but there is no atlas. Set Atlas/File and Atlas/Names.");
+  auto regions = std::make_shared<const TissueRegions>(atlas, mesh);
+  const Parameter &file = Parameters::find("Atlas/File");
+  const std::string hint = suggest_coordinates(
+      parameters, file, mesh, [&](const Point &x) { return regions->atlas.label_at(x) != 0; });
+  if (regions->labels.empty())
+    parameters.refuse(
+        file, "has no region in the tissue. Check that the atlas is in the mesh's space." + hint);
+  if (!hint.empty())
+    log.warn(parameters.where(file) + " labels little of the tissue." + hint);
+  return regions;
+}
+} // namespace
+
+Observations::Observations(const Parameters &parameters, const FitSettings &settings,
+                           const PolytopalMesh &mesh, Log &log)
+    : has_table(!parameters.text(fit_table).empty())
+{
+  if (has_table || settings.most_seeds > 0)
+    regions = read_regions(parameters, has_table ? fit_table : fit_seeds, mesh, log);
+  if (settings.most_seeds > 0)
+  {
+    sites = regions->sites(settings.mirrors_seeds);
+    if (settings.mirrors_seeds && sites.size() == regions->labels.size())
+      log.warn(parameters.where(fit_mirror_seeds) +
+               " has no effect, because no region has a twin in the tissue.");
+  }
+  if (has_table)
+    read_table(parameters, settings, log);
+  else
+    read_images(parameters, settings, mesh, log);
+
+  const Parameter &source = has_table ? fit_table : fit_images;
+  std::map<unsigned, unsigned> folds;
+  std::vector<bool> has_data(settings.columns.size());
+  double squared_weights = 0;
+  double largest = 0;
+  for (Datum &datum : data)
+  {
+    datum.fold = folds.emplace(datum.fold, folds.size()).first->second;
+    has_data[datum.column] = true;
+    squared_weights += datum.weight * datum.weight;
+    largest = std::max(largest, std::abs(datum.value));
+  }
+  for (Datum &datum : data)
+    datum.weight *= std::sqrt(data.size() / squared_weights);
+  n_folds = folds.size();
+
+  for (std::size_t k = 0; k < has_data.size(); ++k)
+    if (!has_data[k])
+      parameters.refuse(source, concat("has no number for the tissue in \"", settings.columns[k],
+                                       "\". Check it and the baseline, or leave it out."));
+  if (!(largest > 1e-30 && largest < 1e30))
+    parameters.refuse(
+        source,
+        largest < 1
+            ? "has only zeros once the baseline is taken off, so there is nothing to fit. Check "
+              "the data and Fit/Baseline."
+            : "has a value above 1e30. Replace it with NaN if it stands for a missing one.");
+}
+
+Residuals Observations::residuals(const std::function<double(const Datum &)> &mean_of,
+                                  const double scale) const
+{
+  Residuals all(data.size());
+  std::transform(data.begin(), data.end(), all.begin(),
+                 [&](const Datum &datum)
+                 { return datum.weight * (scale * mean_of(datum) - datum.value); });
+  return all;
+}
+
+void Observations::add_source(const Parameters &parameters, const Parameter &parameter)
+{
+  files.emplace_back(source_name(parameters, parameter));
+  checksums += ", " + describe_source(parameters, parameter);
+}
+
+std::string Observations::name_of(const unsigned site) const
+{
+  if (site == everywhere())
+    return "the background";
+  return regions->name(sites[site][0]) + (sites[site].size() > 1 ? " (mirrored)" : "");
+}
+
+std::string Observations::names_of(const std::vector<unsigned> &some_sites) const
+{
+  std::string names;
+  for (const unsigned site : some_sites)
+    if (site != everywhere())
+      names += (names.empty() ? "" : "; ") + name_of(site);
+  return names;
+}
+} // namespace polyfk

@@ -1,0 +1,162 @@
+#include "inference/fitting.h"
+
+#include "engine/accuracy/request.h"
+#include "inference/trials/screening.h"
+#include "inference/trials/trial_model.h"
+#include "mesh/mesh_parameters.h"
+
+#include <polyfk/base/format.h>
+
+#include <algorithm>
+
+namespace polyfk
+{
+namespace
+{
+/// A runner-up whose χ² exceeds the best by less than this is at least a twentieth as likely.
+constexpr double telling_excess = 6;
+
+/// Without a later `End time`, the forecast goes on to this multiple of the last time of the data.
+constexpr double forecast_reach = 1.5;
+
+/// From so many polytopes on, all ranks share the user's set-up and each of its runs. On fewer,
+/// each rank has its own, and takes other runs than the rest.
+constexpr long long fewest_shared_polytopes = 2000;
+
+const Parameters &without_request(const Parameters &parameters)
+{
+  if (parameters.text(requested_error) != "none")
+    parameters.refuse(requested_error,
+                      "is given, but what it needs depends on the values that the fit is to find. "
+                      "Run the file once without \"fit\", and put the polytopes that this "
+                      "chooses, and a step, in place of the request.");
+  return parameters;
+}
+} // namespace
+
+Fitting::Fitting(const Parameters &given, const Communicator &ranks, Log &log)
+    : settings(without_request(given)), finishing(finishing_parameters(given, settings, log)),
+      pool(ranks, log), given(given), ranks(ranks), log(log),
+      setups(given.integer(mesh_polytopes) >= fewest_shared_polytopes
+                 ? ranks
+                 : Communicator(MPI_COMM_SELF)),
+      horizon(std::clamp(given.number(end_time), settings.last_time,
+                         forecast_reach * settings.last_time))
+{
+  log.info("Setting up.");
+  const TimeGrid checked(finishing);
+  const auto on_each = [&](const std::function<void()> &work)
+  { setups.communicator().size() > 1 ? work() : ranks.collectively(work); };
+  PhaseClock phases;
+  std::shared_ptr<const Setup> fine;
+  on_each([&] { fine = setups.get(finishing, Partition(), log, phases); });
+  ranks.collectively([&] { set_up_screening(fine->mesh); });
+  on_each(
+      [&]
+      {
+        pool.models[1] = std::make_shared<TrialModel>(fine, finishing, Stage::finishing, settings,
+                                                      observations(), log);
+      });
+  log.info(concat("Fitting ", observations().data.size(), " values. Screening takes ",
+                  pool.models[0]->describe(), ", and finishing ", pool.models[1]->describe(), "."));
+  objective.emplace(settings, observations(), pool, horizon);
+}
+
+// Each rank makes this set-up for itself, so that its trials need no other rank.
+void Fitting::set_up_screening(const PolytopalMesh &mesh)
+{
+  Log unheard;
+  PhaseClock phases;
+  const Parameters screening = screening_parameters(finishing, mesh, settings.last_time, horizon);
+
+  // A copy of the store still knows the user's set-up, and leaves it for the best run.
+  SetupStore own =
+      setups.communicator().size() > 1 ? SetupStore(Communicator(MPI_COMM_SELF)) : setups;
+  const std::shared_ptr<const Setup> coarse = own.get(screening, Partition(), unheard, phases);
+  data.emplace(given, settings, coarse->mesh, log);
+  const std::size_t n_unknowns =
+      settings.constants.size() + (settings.times.empty() ? settings.columns.size() : 0) +
+      (settings.scale ? 0 : 1) + (settings.has_background.value_or(true) ? 1 : 0) +
+      std::min<std::size_t>(settings.most_seeds, data->sites.size());
+  if (data->data.size() <= n_unknowns)
+    given.refuse(
+        settings.constants.empty() ? fit_seeds : fit_unknowns,
+        concat(
+            "and the other choices in Fit make ", n_unknowns, " unknowns, but there are only ",
+            data->data.size(),
+            " data. A fit needs more data than unknowns: fit fewer, or add columns or regions."));
+
+  pool.models[0] =
+      std::make_shared<TrialModel>(coarse, screening, Stage::screening, settings, *data, unheard);
+}
+
+void Fitting::warn_of_search(const SearchResult &found)
+{
+  const Selection &chosen = found.tried[found.chosen];
+  const double variance = sum_of_squares(chosen.optimum.residuals) /
+                          (data->data.size() - chosen.optimum.columns.size());
+  std::string rivals;
+  for (std::size_t k = 1; k < chosen.contenders.size(); ++k)
+    if (const Contender &rival = chosen.contenders[k];
+        rival.excess < telling_excess * variance || rival.share_of_folds > 0.25)
+      rivals += concat(rivals.empty() ? "" : ", ", '"', data->names_of(rival.estimate.sites), '"');
+  if (!rivals.empty())
+    log.warn("The data can hardly tell the best seeds from these runners-up: " + rivals + ".");
+  if (chosen.unseen.empty())
+    log.warn("There are too few regions with data for a cross-validation, so there is none, and "
+             "at most one seed is kept.");
+  if (!chosen.optimum.has_converged)
+    log.warn("The optimiser had not settled when it ran out of iterations. Narrow the bounds "
+             "around the values found, or fit fewer unknowns.");
+  if (pool.n_failures() > 0)
+    log.warn(
+        concat(pool.n_failures(), " of ", pool.n_runs(),
+               " trial runs failed, and counted as bad fits. The first: ", pool.first_failure()));
+}
+
+FitResult Fitting::find()
+{
+  SearchResult found = search(*objective, log);
+  const Linearization optimum = found.tried[found.chosen].optimum;
+  FitResult result(*objective, optimum.at, optimum.residuals);
+  result.intervals = find_intervals(*objective, optimum, log);
+  warn_of_search(found);
+  result.search = std::move(found);
+  result.status = "unconfirmed";
+  return result;
+}
+
+std::optional<FitResult> Fitting::best_so_far() const
+{
+  const std::optional<Objective::Record> &best = objective->best;
+  if (!best)
+    return std::nullopt;
+  log.warn(concat("The fit was interrupted. These are the best values so far, from the ",
+                  best->stage == Stage::screening ? "screening" : "given", " discretisation."));
+  return FitResult(*objective, best->estimate, best->residuals);
+}
+
+BestRun Fitting::confirm(FitResult &result)
+{
+  log.info("Running the best fit, and its forecast.");
+  const Parameters best = result.parameters(finishing);
+  const double last = best.number(end_time);
+
+  BestRun run(result, best,
+              given.number(end_time) > last ? given.number(end_time) : forecast_reach * last,
+              setups, log);
+
+  const Residuals trial = std::exchange(result.residuals, run.residuals);
+  double size = 0;
+  for (const Observations::Datum &datum : data->data)
+    size += datum.value * datum.value;
+  if (sum_of_squares(run.residuals) > 1.25 * sum_of_squares(trial) + 1e-6 * size)
+    log.warn(concat("The best fit's own run has an RMS error of ",
+                    significant(Agreement(*data, run.residuals).rmse, 3), ", but its trial had ",
+                    significant(Agreement(*data, trial).rmse, 3),
+                    ". So the discretisation errs by about as much as the data: use more "
+                    "polytopes or a shorter step."));
+  result.status = "finished";
+  return run;
+}
+} // namespace polyfk

@@ -1,0 +1,50 @@
+// A fit from its parameters to its result. It writes no file, and reads none if the Inputs hold its
+// images and tables.
+#pragma once
+
+#include "inference/results/best_run.h"
+
+namespace polyfk
+{
+/// Every member is collective.
+class Fitting
+{
+public:
+  /// Reads and checks every input, and sets up. The arguments must outlive it.
+  Fitting(const Parameters &given, const Communicator &ranks, Log &log);
+
+  /// The search, and the intervals. After a signal it throws an Interruption.
+  FitResult find();
+
+  /// Runs the @p result as `fitted.prm` would, and gives it the residuals of that run.
+  BestRun confirm(FitResult &result);
+
+  const FitSettings settings;
+
+  /// See finishing_parameters().
+  const Parameters finishing;
+
+  const Observations &observations() const { return data.value(); }
+  TrialPool pool;
+
+  /// The best that has been found so far, if there is any.
+  std::optional<FitResult> best_so_far() const;
+
+private:
+  void set_up_screening(const PolytopalMesh &mesh);
+  void warn_of_search(const SearchResult &found);
+
+  const Parameters &given;
+  const Communicator ranks;
+  Log &log;
+
+  /// For the user's discretisation.
+  SetupStore setups;
+
+  /// Where screening runs end. Beyond `End time` the user's expressions need not hold.
+  const double horizon;
+
+  std::optional<Observations> data;
+  std::optional<Objective> objective;
+};
+} // namespace polyfk

@@ -1,0 +1,117 @@
+#include "inference/results/fit_maps.h"
+
+#include "output/report/maps/map_view.h"
+#include "output/report/numerals.h"
+
+#include <polyfk/base/format.h>
+#include <polyfk/engine/observation.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace polyfk
+{
+namespace
+{
+constexpr unsigned most_compared = 6;
+
+/// Pale for 0, and ever darker towards both ends: blue below and red above.
+Palette two_sided_palette()
+{
+  constexpr unsigned half = paint::n_levels / 2;
+  const Colour middle{246, 242, 234};
+  const std::array<Colour, 2> ends{{{24, 76, 150}, {170, 28, 32}}};
+  std::vector<Colour> levels(paint::n_levels);
+  for (unsigned level = 0; level < levels.size(); ++level)
+    for (unsigned channel = 0; channel < 3; ++channel)
+      levels[level][channel] =
+          std::lround(middle[channel] + std::abs(level + 0.5 - half) / half *
+                                            (ends[level / half][channel] - middle[channel]));
+  return make_palette(levels);
+}
+
+std::array<Map, 3> compare(const FitResult &result, const unsigned column,
+                           const PolytopalMesh &mesh, const MapView &view)
+{
+  const Observations &observations = result.objective.observations;
+  const Residuals &residuals = result.residuals;
+  std::array<std::vector<double>, 3> values;
+  values.fill(std::vector<double>(observations.parcels.size(), NAN));
+  for (std::size_t i = 0; i < residuals.size(); ++i)
+    if (const Observations::Datum &datum = observations.data[i]; datum.column == column)
+    {
+      values[0][datum.parcel] = datum.value;
+      values[1][datum.parcel] = datum.value + residuals[i] / datum.weight;
+      values[2][datum.parcel] = -residuals[i] / datum.weight;
+    }
+  std::array<Samples, 3> samples;
+  for (unsigned k = 0; k < 3; ++k)
+    samples[k] = view.sample(
+        [&](const CellIndex cell)
+        {
+          const std::uint32_t parcel = observations.parcel_at(mesh.fine().centroid(cell));
+          return parcel == no_parcel ? NAN : values[k][parcel];
+        });
+
+  std::array<Map, 3> maps;
+  mesh.communicator().on_root(
+      [&]
+      {
+        ValueRange range;
+        range.include(samples[0]);
+        range.include(samples[1]);
+        ValueRange errors;
+        errors.include(samples[2]);
+        const double largest = std::max({0.0, -errors.low, errors.high});
+        const std::string of = concat(": ", result.objective.settings.columns[column],
+                                      ", at t = ", significant(result.values.times[column], 3));
+        const ColourBar bar{"above the baseline", range.low, range.high};
+        maps = {view.draw("Data" + of, samples[0], ColourMap::heat, bar, "no data"),
+                view.draw("Fit" + of, samples[1], ColourMap::heat, bar, "no data"),
+                view.draw("Residual" + of, samples[2], ColourMap::ocean,
+                          {"data less fit", -largest, largest}, "no data")};
+        maps[2].palette = two_sided_palette();
+      });
+  return maps;
+}
+
+std::vector<Map> draw_frames(const std::vector<std::pair<double, Samples>> &states,
+                             const MapView &view)
+{
+  ValueRange range;
+  for (const auto &state : states)
+    range.include(state.second);
+  const bool is_relative = range.high > 0.25 && range.high < 1.5;
+  const ColourBar bar{"concentration", 0, is_relative ? 1 : range.high};
+  std::vector<Map> frames(states.size());
+  std::vector<MapKey> keys;
+  for (std::size_t k = 0; k < frames.size(); ++k)
+  {
+    frames[k] = view.draw(Units(false).moment(states[k].first), states[k].second, ColourMap::heat,
+                          bar, "not a number");
+    for (const MapKey &key : frames[k].keys)
+      if (std::none_of(keys.begin(), keys.end(),
+                       [&](const MapKey &other) { return other.paint == key.paint; }))
+        keys.push_back(key);
+  }
+  frames.back().keys = keys;
+  return frames;
+}
+} // namespace
+
+FitMaps::FitMaps(const FitResult &result, const BestRun &run)
+{
+  const PolytopalMesh &mesh = run.setup->mesh;
+  const std::vector<Plane> planes = planes_through(mesh, telling_point(mesh, run.seed));
+  const MapView view(mesh, planes, 100e3);
+  for (unsigned column = 0;
+       column < std::min<std::size_t>(most_compared, result.values.times.size()); ++column)
+    comparisons.push_back(compare(result, column, mesh, view));
+
+  const MapView frame_view(mesh, planes, mesh.dimension() == 2 ? 100e3 : 40e3);
+  std::vector<std::pair<double, Samples>> states;
+  for (const auto &[time, field] : run.states)
+    states.emplace_back(time, frame_view.sample(run.setup->space.value(), field));
+  mesh.communicator().on_root([&] { frames = draw_frames(states, frame_view); });
+}
+} // namespace polyfk

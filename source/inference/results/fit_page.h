@@ -1,0 +1,14 @@
+// A fit's `report.html`, and the same findings as lines for its log.
+#pragma once
+
+#include "inference/results/fit_maps.h"
+
+namespace polyfk
+{
+/// For the root.
+void write_fit_page(const std::filesystem::path &directory, const FitResult &result,
+                    const BestRun &run, const FitMaps &maps,
+                    const std::vector<std::string> &warnings, const std::string &parameters);
+
+void log_findings(const FitResult &result, Log &log);
+} // namespace polyfk

@@ -1,0 +1,66 @@
+#include "linalg/block_matrix.h"
+#include "linalg/dense.h"
+#include "linalg/lane_product.h"
+
+#include <cmath>
+
+namespace polyfk
+{
+namespace
+{
+template <unsigned n>
+void multiply_row(const SymmetricBlocks &matrix, const std::size_t row, const double *x, double *y)
+{
+  const BlockPattern &pattern = matrix.pattern;
+  constexpr std::size_t full = n * n_lanes;
+  LaneRow<double, n> sums(x + row * full, 1);
+
+  // The diagonal block is whole, so its mirror image goes nowhere.
+  std::array<double, n_lanes> nowhere{};
+  for (unsigned j = 0; j < n; ++j)
+    sums.couple(&matrix.diagonal[row * n * n + j], n, x + row * full + j * n_lanes, nowhere.data());
+  for (const BlockPattern::Rows *rows : {&pattern.own, &pattern.ghost})
+    for (unsigned k = rows->first[row]; k < rows->first[row + 1]; ++k)
+    {
+      const double *block =
+          matrix.couplings.block(k + (rows == &pattern.own ? 0 : pattern.own.column.size()));
+      const std::size_t first = rows->column[k] * full;
+      for (unsigned j = 0; j < n; ++j)
+        sums.couple(block + j, n, x + first + j * n_lanes, y + first + j * n_lanes);
+    }
+  sums.add_to(y + row * full);
+}
+} // namespace
+
+SymmetricBlocks::SymmetricBlocks(const PolytopalMesh &mesh, const unsigned block_size)
+    : SymmetricBlocks(BlockPattern(mesh, block_size))
+{
+}
+
+SymmetricBlocks::SymmetricBlocks(const BlockPattern &given)
+    : pattern(given), couplings(pattern),
+      diagonal(std::size_t{pattern.n_rows()} * pattern.n * pattern.n + block_overrun)
+{
+}
+
+void SymmetricBlocks::add_lane_product(double *x, double *y) const
+{
+  pattern.update_ghosts(x, n_lanes);
+  with_block_size(pattern.n,
+                  [&](auto n)
+                  {
+                    for (std::size_t row = 0; row < pattern.n_rows(); ++row)
+                      for (unsigned lane = 0; lane < n_lanes;
+                           lane += stdx::native_simd<double>::size())
+                        multiply_row<n>(*this, row, x + lane, y + lane);
+                  });
+}
+
+void SymmetricBlocks::find_largest_entry()
+{
+  const std::size_t n = pattern.n;
+  for (std::size_t i = 0; i < pattern.n_rows() * n; ++i)
+    largest_entry = std::max(largest_entry, std::abs(diagonal[i * n + i % n]));
+  largest_entry = pattern.mesh.communicator().max(largest_entry);
+}
+} // namespace polyfk

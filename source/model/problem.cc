@@ -1,0 +1,187 @@
+#include "model/problem.h"
+
+#include "model/exact_solution.h"
+#include "model/load_data.h"
+
+#include <polyfk/base/format.h>
+
+#include <algorithm>
+
+namespace polyfk
+{
+Problem::Problem(const Parameters &given, const PolytopalMesh &mesh,
+                 std::shared_ptr<const Fibres> given_fibres, const std::vector<std::string> &free,
+                 Log &log)
+    : parameters(given), fibres(std::move(given_fibres)), places(parameters, mesh, log),
+      reader(parameters, mesh.fine().data.tissue_names, free, log),
+      dirichlet_ids(read_dirichlet_ids(parameters, mesh.fine().data, log)),
+      is_wave(is_travelling_wave(parameters))
+{
+  const std::vector<SpeciesParameters> listed = list_species(parameters, log);
+  std::vector<Formula> initial;
+  for (const SpeciesParameters &one : listed)
+  {
+    motions.emplace_back(parameters, one, reader);
+    read_species(one, log);
+    initial.push_back(species.back().formulas[0].first);
+  }
+  reactions.emplace(parameters, listed, initial, reader);
+  if (is_wave && (reactions->has_formulas || at(given_constants()).model.diffusion_factor))
+    parameters.refuse(exact_solution_source,
+                      "is the travelling wave, which solves only plain FK and SFK with constant "
+                      "coefficients. Give the exact solution as an expression.");
+  find_constants_beyond_formulas(free);
+}
+
+void Problem::read_species(const SpeciesParameters &listed, Log &log)
+{
+  OneSpecies &own = species.emplace_back();
+  own.name = listed.name;
+  const std::array given{listed.initial_value, listed.forcing, listed.dirichlet_value,
+                         listed.neumann_flux};
+  for (std::size_t k = 0; k < given.size(); ++k)
+    own.formulas[k] = {reader.single(*given[k]), parameters.where(*given[k])};
+  const Formula &initial = own.formulas[0].first = own.formulas[0].first.at(0);
+  const std::vector<Term> terms = separate(initial);
+  const bool has_factor = !is_wave && initial.depends(Formula::on_constants) && terms.size() == 1;
+  own.initial = has_factor ? terms[0] : Term{initial, Formula(1)};
+  if (listed.exact_solution == nullptr)
+    own.exact_solution = read_exact_solution(parameters, places.mesh.fine());
+  else if (!parameters.text(*listed.exact_solution).empty())
+    own.exact_solution = ExactSolution{Expression(parameters, *listed.exact_solution)};
+
+  if (species.size() == 1 && !is_wave)
+  {
+    require_something_to_multiply(parameters, *listed.initial_value, initial);
+    initial_factors = read_initial_factors(parameters, places.mesh, log);
+  }
+  else if (is_wave && parameters.text(initial_value) != initial_value.default_value)
+    log.warn(parameters.where(initial_value) +
+             " has no effect: the travelling wave gives the initial condition.");
+}
+
+void Problem::find_constants_beyond_formulas(const std::vector<std::string> &free)
+{
+  std::array<std::string, 2> texts;
+  for (const Parameter *parameter : parameters.entries())
+    if (parameter == &constants_elsewhere || parameter->path.rfind("Model/Fibres/", 0) == 0)
+      texts[0] += parameters.text(*parameter) + ' ';
+    else if (parameter->has(Role::undeclared))
+      texts[1] += parameters.text(*parameter) + ' ';
+  for (unsigned k = 0; k < free.size(); ++k)
+  {
+    const auto is_used_in = [&](const std::string &text)
+    {
+      const std::vector<const Parameter *> used = constants_used_in(text, parameters);
+      return std::count(used.begin(), used.end(), &constant_values.named(free[k])) > 0;
+    };
+    places_vary |= is_used_in(texts[0]);
+    if (is_wave || is_used_in(texts[0] + texts[1]))
+      beyond_formulas.push_back(k);
+  }
+}
+
+bool Problem::is_local() const
+{
+  const std::optional<ReactionTerm> &term = reactions.value().term;
+  const ReactionTerm::Parts parts = term ? parts_of(*term) : ReactionTerm::Parts();
+  return std::none_of(parts.begin(), parts.end(),
+                      [](const ReactionPart &part)
+                      { return part.term && part.term->make_weak_form; });
+}
+
+bool Problem::has_exact_solution() const
+{
+  return std::any_of(species.begin(), species.end(),
+                     [](const OneSpecies &one) { return one.exact_solution.has_value(); });
+}
+
+std::vector<Species> Problem::moving_species(Instance &instance,
+                                             const std::vector<double> &times) const
+{
+  const Constants &constants = instance.constants;
+  std::vector<Species> all(species.size());
+  for (unsigned k = 0; k < all.size(); ++k)
+  {
+    if (motions[k].rests(constants))
+      continue;
+    motions[k].describe(constants, places, fibres, all[k]);
+    const Shape shape = motions[k].shape(constants);
+    const auto same =
+        std::find_if(instance.shapes.begin(), instance.shapes.end(),
+                     [&](const auto &other) { return other.first.key() == shape.key(); });
+    const unsigned index = all[k].diffusion_index = same - instance.shapes.begin();
+    if (same == instance.shapes.end())
+      instance.shapes.emplace_back(shape, k);
+    all[k].diffusion_factor =
+        motions[k].course(constants, instance.shapes[index].first.size, times);
+    instance.key += concat(k, ": ", shape.key());
+  }
+
+  Species resting;
+  resting.extracellular_diffusion = CellFunction::constant(1);
+  resting.diffusivity = Diffusivity::constant(SymmetricTensor::isotropic(1));
+  if (instance.shapes.empty())
+    instance.shapes.emplace_back(motions[0].shape(constants), 0);
+  else
+    resting = all[instance.shapes[0].second];
+  resting.diffusion_factor = [](double) { return 0.0; };
+  for (unsigned k = 0; k < all.size(); ++k)
+    if (motions[k].rests(constants))
+      all[k] = resting;
+  return all;
+}
+
+CellFunction Problem::initial_function(const unsigned k, const Formula &formula) const
+{
+  if (k == 0 && is_wave)
+    return TimeFunction{species[0].exact_solution.value().value}.at(0);
+  return multiplied(to_function(formula, places.of_initial_values, species[k].formulas[0].second),
+                    k == 0 ? initial_factors : nullptr);
+}
+
+Instance Problem::at(const Constants &constants) const
+{
+  const std::vector<double> switches = reader.switches(constants);
+  const std::vector<double> times = reader.sample_times(switches);
+  Instance instance{constants, Model(std::vector<Species>(1))};
+  std::vector<Species> all = moving_species(instance, times);
+  const Reactions &given = reactions.value();
+  given.check(constants, times, places);
+  instance.growth = given.growth_terms(constants, places);
+
+  for (unsigned k = 0; k < all.size(); ++k)
+  {
+    const auto datum = [&](const unsigned position) -> TimeFunction
+    {
+      const Formula formula = species[k].formulas[position].first.with(constants);
+      if (formula.number() == 0.0)
+        return {};
+      return {[value = to_function_in_time(formula, places.of_data,
+                                           species[k].formulas[position].second)](
+                  const Point &point, const double time) { return value(no_cell, point, time); },
+              formula.depends(Formula::on_time)};
+    };
+    all[k].name = species[k].name;
+    all[k].data = {datum(1), datum(2), datum(3)};
+    all[k].exact_solution = species[k].exact_solution;
+    all[k].conversion_rate = k == 0 ? given.growth(constants, places) : CellFunction::constant(0);
+    instance.reactions.push_back(given.of(k, constants, places, instance.key));
+    all[k].reaction = given.has_formulas ? instance.reactions[k] : given.term.value();
+
+    all[k].initial_value = initial_function(k, species[k].formulas[0].first.with(constants));
+    const Formula shape = species[k].initial.density.with(constants);
+    instance.initial_values.push_back({species[k].initial.rest.value(0, constants),
+                                       {concat(k, ": ", shape.key()), initial_function(k, shape)}});
+  }
+
+  instance.model = Model(all);
+  instance.model.fibres = fibres;
+  instance.model.dirichlet_ids = dirichlet_ids;
+  instance.model.has_formulas = given.has_formulas;
+  instance.model.switches = switches;
+  for (const double time : switches)
+    instance.key += significant(time, 17) + "; ";
+  return instance;
+}
+} // namespace polyfk
