@@ -37,6 +37,8 @@ Engine::Engine(std::shared_ptr<const Setup> shared, const Parameters &parameters
       stepping(stepping_for(problem))
 {
   stores->lasting[setup->shape_key] = {setup, &setup->diffusion.value()};
+  if (problem.network)
+    transport.emplace(space, *problem.network);
   forget_images(parameters);
 }
 
@@ -54,6 +56,8 @@ Engine::Engine(const Engine &base, const Parameters &parameters, Log &log)
       bounds_projections(base.bounds_projections), stepping(base.stepping)
 {
   stepping.flows = {};
+  if (problem.network)
+    transport.emplace(space, *problem.network);
   if (!base.problem.places_vary)
     stores = base.stores;
 }

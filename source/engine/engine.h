@@ -58,6 +58,9 @@ public:
   const bool bounds_projections;
   Stepping stepping;
 
+  /// Along the problem's network, if it has one.
+  std::optional<TransportOperator> transport;
+
 private:
   using Operator = std::shared_ptr<const DiffusionOperator>;
 

@@ -36,6 +36,27 @@ std::vector<Evolution::State> states_of(const Engine &engine, const std::vector<
     states.push_back({engine.problem.at(engine.constants_of(member))});
   return states;
 }
+
+/// Null if the species has none. It refuses one that is too fast for fixed steps.
+std::shared_ptr<const Transport> transport_of(const Engine &engine, const Instance &instance,
+                                              const unsigned species)
+{
+  const auto &[rate, fastest] = instance.transport[species];
+  if (!rate)
+    return nullptr;
+  const Stepping &stepping = engine.stepping;
+  if (const double limit = stepping.scheme.longest_transport;
+      !stepping.grid.tolerance && fastest * std::min(stepping.grid.step, stepping.grid.end) > limit)
+    stepping.parameters.refuse(
+        time_step,
+        concat("is ", stepping.grid.step,
+               ", but transport exchanges a region's protein at a rate of ",
+               significant(fastest, 3), ", which is too fast for it. Take a step of at most ",
+               significant(0.95 * limit / fastest, 2),
+               stepping.scheme.splits ? ", or check Connectome/Normalization."
+                                      : ", or the scheme \"split Chebyshev\"."));
+  return std::make_shared<const Transport>(Transport{engine.transport.value(), rate, fastest});
+}
 } // namespace
 
 Evolution::Evolution(std::shared_ptr<Engine> shared, const std::vector<Member> &given,
@@ -93,7 +114,8 @@ std::vector<Equation> Evolution::make_equations(const std::vector<Member> &given
       equations.push_back({*diffusions[species.diffusion_index], reactions[k],
                            k == 0 && given[lane].initial ? given[lane].initial()
                                                          : engine->initial_value(instance, k),
-                           species.data, factor, model.switches});
+                           species.data, factor, model.switches,
+                           transport_of(*engine, instance, k)});
       if (equations.back().initial.size() != mesh.polytopes().size() * space.dofs_per_polytope())
         throw std::invalid_argument("A member's initial state belongs to another space.");
     }

@@ -125,6 +125,22 @@ std::string Atlas::name(const int label) const
 
 std::vector<int> Atlas::matches(const std::string &entry) const
 {
+  std::vector<int> found = matches_one(entry);
+  if (!found.empty() || entry.find('+') == std::string::npos)
+    return found;
+  std::set<int> joined;
+  for (const std::string &part : split(entry, "+"))
+  {
+    found = matches_one(part);
+    if (found.empty())
+      return {};
+    joined.insert(found.begin(), found.end());
+  }
+  return {joined.begin(), joined.end()};
+}
+
+std::vector<int> Atlas::matches_one(const std::string &entry) const
+{
   const auto labels_where = [&](const auto &test)
   {
     std::vector<int> result;
@@ -150,6 +166,9 @@ std::vector<int> Atlas::matches(const std::string &entry) const
 
 std::string Atlas::explain_miss(const std::string &entry) const
 {
+  for (const std::string &part : split(entry, "+"))
+    if (!part.empty() && part != trim(entry) && matches_one(part).empty())
+      return "for its part " + in_quotes(part) + ", " + explain_miss(part);
   const std::string range =
       concat("Its labels lie between ", present.front(), " and ", present.back(), ".");
   if (to_label(entry))
@@ -175,10 +194,10 @@ std::string Atlas::explain_miss(const std::string &entry) const
          (hint.empty() ? " Its regions are " + quoted_list(known) + "." : hint);
 }
 
-std::set<int> Atlas::select(const Parameters &parameters, const Parameter &parameter) const
+std::set<int> Atlas::select(const Parameters &parameters, const Parameter &parameter,
+                            const std::string &list) const
 {
   std::set<int> selected;
-  const std::string list = parameters.text(parameter);
   for (std::size_t start = 0; start < list.size();)
   {
     // A name may have commas in it, so the longest entry that is a region wins.

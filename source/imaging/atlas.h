@@ -7,6 +7,7 @@
 #include <polyfk/input/parameters.h>
 
 #include <map>
+#include <memory>
 #include <set>
 #include <string>
 #include <vector>
@@ -31,9 +32,17 @@ public:
 
   /// The regions that @p parameter lists by name, number or range ("1000..1035"), separated by
   /// commas or semicolons. None for an empty value.
-  std::set<int> select(const Parameters &parameters, const Parameter &parameter) const;
+  std::set<int> select(const Parameters &parameters, const Parameter &parameter) const
+  {
+    return select(parameters, parameter, parameters.text(parameter));
+  }
 
-  /// The labels in the image that one entry of a list stands for.
+  /// The same for a @p list that is part of the value.
+  std::set<int> select(const Parameters &parameters, const Parameter &parameter,
+                       const std::string &list) const;
+
+  /// The labels in the image that one entry of a list stands for. It may join several, as
+  /// "CA1 + CA2" does.
   std::vector<int> matches(const std::string &entry) const;
 
   /// Why matches() has found none.
@@ -41,6 +50,8 @@ public:
 
 private:
   Atlas(const Image &image, const Parameters &parameters);
+
+  std::vector<int> matches_one(const std::string &entry) const;
 
   void read_names(const Parameters &parameters, Log &log);
 

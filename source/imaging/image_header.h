@@ -20,7 +20,10 @@ struct ImageHeader
   /// Three axes of space, and then any that count volumes.
   std::array<std::int64_t, 7> extents{1, 1, 1, 1, 1, 1, 1};
 
+  /// In millimetres. The header's own unit is so many of those, or 0 if it states none.
   Affine to_world;
+  double stated_unit = 1;
+
   int space_code = 1;
   int intent = 0;
 

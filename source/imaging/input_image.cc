@@ -3,10 +3,13 @@
 #include "imaging/image_header.h"
 #include "input/input_files.h"
 #include "input/text.h"
+#include "input/units.h"
 
 #include <polyfk/base/error.h>
+#include <polyfk/base/format.h>
 
 #include <cmath>
+#include <set>
 
 namespace polyfk
 {
@@ -14,14 +17,26 @@ namespace
 {
 constexpr const char *image_key = "image ";
 
-Image read_with_warnings(const std::filesystem::path &file, Log &log)
+/// From millimetres to `Units/Length`. A header that states no unit is taken to be in that one.
+void convert(VoxelLattice &lattice, const ImageHeader &header, const Parameters &parameters)
+{
+  lattice.millimetres_per_unit = millimetres_per_unit(parameters);
+  const double factor = header.stated_unit > 0 ? 1 / lattice.millimetres_per_unit : 1;
+  lattice.to_world.origin = factor * lattice.to_world.origin;
+  for (Point &axis : lattice.to_world.axes)
+    axis = factor * axis;
+}
+
+Image read_with_warnings(const std::filesystem::path &file, const Parameters &parameters, Log &log)
 {
   Image image = read_image(file);
+  const ImageHeader header = read_image_header(file);
+  convert(image.lattice, header, parameters);
   if (image.lattice.space_code == 0)
     log.warn(file.string() +
              " has neither an sform nor a qform, so left and right are unknown. Its axes are taken "
              "as x, y and z, with the first voxel at the origin. Give it an affine to be sure.");
-  if (read_image_header(file).forms_disagree)
+  if (header.forms_disagree)
     log.warn(file.string() +
              " has an sform and a qform that are mirror images, so left and right are in doubt. "
              "The sform is used. Check it in a viewer, and copy the right form over the other "
@@ -69,7 +84,8 @@ std::shared_ptr<const Image> read_image(const Parameters &parameters, const Para
     return image;
   const std::filesystem::path file = parameters.file(parameter);
   return parameters.inputs().once<Image>(image_key + stamp_of(parameters, parameter), log,
-                                         [&](Log &own) { return read_with_warnings(file, own); });
+                                         [&](Log &own)
+                                         { return read_with_warnings(file, parameters, own); });
 }
 
 VoxelLattice read_lattice(const Parameters &parameters, const Parameter &parameter)
@@ -78,7 +94,35 @@ VoxelLattice read_lattice(const Parameters &parameters, const Parameter &paramet
     return image->lattice;
   const ImageHeader header = read_image_header(parameters.file(parameter));
   const auto extent = [&](const unsigned d) { return static_cast<unsigned>(header.extents[d]); };
-  return {{extent(0), extent(1), extent(2)}, header.to_world, header.space_code};
+  VoxelLattice lattice{{extent(0), extent(1), extent(2)}, header.to_world, header.space_code};
+  convert(lattice, header, parameters);
+  return lattice;
+}
+
+void log_conversions(const Parameters &parameters, Log &log,
+                     const std::vector<std::filesystem::path> &further)
+{
+  const std::vector<std::filesystem::path> named = input_files(parameters);
+  std::set<std::filesystem::path> files(named.begin(), named.end());
+  files.insert(further.begin(), further.end());
+  const double unit = millimetres_per_unit(parameters);
+  for (const std::filesystem::path &file : files)
+    try
+    {
+      const double stated = read_image_header(file).stated_unit;
+      if (stated > 0 && stated != unit)
+        log.info(concat(file.filename().string(), " is in ", length_symbol(stated),
+                        ", and is converted to ", length_symbol(unit), ", which is ",
+                        length_unit.path, "."));
+      else if (stated == 0 && unit != 1)
+        log.info(concat(file.filename().string(),
+                        " states no unit of length, and is taken to be in ", length_symbol(unit),
+                        "."));
+    }
+    catch (const InputError &)
+    {
+      // It is no image.
+    }
 }
 
 void forget_images(const Parameters &parameters)

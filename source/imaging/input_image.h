@@ -20,4 +20,9 @@ VoxelLattice read_lattice(const Parameters &parameters, const Parameter &paramet
 
 /// Frees the images that have been read from files. What was made of them stays.
 void forget_images(const Parameters &parameters);
+
+/// Says which images are converted to `Units/Length`, among those of the parameters and some
+/// @p further files.
+void log_conversions(const Parameters &parameters, Log &log,
+                     const std::vector<std::filesystem::path> &further = {});
 } // namespace polyfk

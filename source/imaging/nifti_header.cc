@@ -75,6 +75,9 @@ ImageHeader parse(std::string bytes, ByteStream &stream, const bool swapped, con
            Point(matrix.m[0][j], matrix.m[1][j], matrix.m[2][j]);
   };
   result.to_world = {column(3), {column(0), column(1), column(2)}};
+  result.stated_unit = XYZT_TO_SPACE(header.xyzt_units) == NIFTI_UNITS_UNKNOWN
+                           ? 0
+                           : millimetres_per_unit(header.xyzt_units);
   result.space_code = header.sform_code > 0 ? header.sform_code : std::max(0, +header.qform_code);
   result.forms_disagree = header.sform_code > 0 && header.qform_code > 0 &&
                           result.to_world.determinant() * (header.pixdim[0] < 0 ? -1 : 1) < 0;
@@ -135,7 +138,9 @@ std::string nifti_header_for(const VoxelLattice &lattice)
   header.bitpix = 32;
   header.vox_offset = sizeof header + extender_size;
   header.scl_slope = 1;
-  header.xyzt_units = NIFTI_UNITS_MM;
+  header.xyzt_units = lattice.millimetres_per_unit < 1   ? NIFTI_UNITS_MICRON
+                      : lattice.millimetres_per_unit > 1 ? NIFTI_UNITS_METER
+                                                         : NIFTI_UNITS_MM;
 
   nifti_dmat44 matrix{};
   for (unsigned j = 0; j < 4; ++j)

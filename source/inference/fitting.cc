@@ -1,10 +1,12 @@
 #include "inference/fitting.h"
 
 #include "engine/accuracy/request.h"
+#include "imaging/input_image.h"
 #include "inference/trials/screening.h"
 #include "inference/trials/trial_model.h"
 #include "mesh/mesh_parameters.h"
 
+#include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
 
 #include <algorithm>
@@ -34,12 +36,16 @@ const Parameters &without_request(const Parameters &parameters)
 }
 } // namespace
 
-Fitting::Fitting(const Parameters &given, const Communicator &ranks, Log &log)
+Fitting::Fitting(const Parameters &given, const Communicator &ranks, Log &log,
+                 const Fitting *earlier)
     : settings(without_request(given)), finishing(finishing_parameters(given, settings, log)),
       pool(ranks, log), given(given), ranks(ranks), log(log),
-      setups(given.integer(mesh_polytopes) >= fewest_shared_polytopes
-                 ? ranks
-                 : Communicator(MPI_COMM_SELF)),
+      setups(earlier != nullptr
+                 ? earlier->setups
+                 : SetupStore(given.integer(mesh_polytopes) >= fewest_shared_polytopes
+                                  ? ranks
+                                  : Communicator(MPI_COMM_SELF))),
+      screening_setups(earlier != nullptr ? earlier->screening_setups : std::nullopt),
       horizon(std::clamp(given.number(end_time), settings.last_time,
                          forecast_reach * settings.last_time))
 {
@@ -57,6 +63,7 @@ Fitting::Fitting(const Parameters &given, const Communicator &ranks, Log &log)
         pool.models[1] = std::make_shared<TrialModel>(fine, finishing, Stage::finishing, settings,
                                                       observations(), log);
       });
+  log_conversions(finishing, log, observations().files);
   log.info(concat("Fitting ", observations().data.size(), " values. Screening takes ",
                   pool.models[0]->describe(), ", and finishing ", pool.models[1]->describe(), "."));
   objective.emplace(settings, observations(), pool, horizon);
@@ -70,9 +77,11 @@ void Fitting::set_up_screening(const PolytopalMesh &mesh)
   const Parameters screening = screening_parameters(finishing, mesh, settings.last_time, horizon);
 
   // A copy of the store still knows the user's set-up, and leaves it for the best run.
-  SetupStore own =
-      setups.communicator().size() > 1 ? SetupStore(Communicator(MPI_COMM_SELF)) : setups;
-  const std::shared_ptr<const Setup> coarse = own.get(screening, Partition(), unheard, phases);
+  if (!screening_setups)
+    screening_setups.emplace(
+        setups.communicator().size() > 1 ? SetupStore(Communicator(MPI_COMM_SELF)) : setups);
+  const std::shared_ptr<const Setup> coarse =
+      screening_setups->get(screening, Partition(), unheard, phases);
   data.emplace(given, settings, coarse->mesh, log);
   const std::size_t n_unknowns =
       settings.constants.size() + (settings.times.empty() ? settings.columns.size() : 0) +
@@ -114,6 +123,34 @@ void Fitting::warn_of_search(const SearchResult &found)
                " trial runs failed, and counted as bad fits. The first: ", pool.first_failure()));
 }
 
+Mechanism Fitting::fit_alone(const std::string &name) const
+{
+  log.info("Fitting again, with " + name + " alone.");
+  const auto without_result = [&](const std::exception &error)
+  {
+    log.warn("The fit with " + name + " alone has failed. " + error.what());
+    return Mechanism{name};
+  };
+  try
+  {
+    Log unheard;
+    const Parameters parameters = with_mechanism(given, name);
+    Fitting other(parameters, ranks, unheard, this);
+    const SearchResult found = search(other.objective.value(), unheard);
+    const Selection &chosen = found.tried[found.chosen];
+    return {name, observations().names_of(chosen.optimum.at.sites), chosen.optimum.residuals,
+            chosen.unseen};
+  }
+  catch (const InputError &error)
+  {
+    return without_result(error);
+  }
+  catch (const Divergence &error)
+  {
+    return without_result(error);
+  }
+}
+
 FitResult Fitting::find()
 {
   SearchResult found = search(*objective, log);
@@ -122,6 +159,14 @@ FitResult Fitting::find()
   result.intervals = find_intervals(*objective, optimum, log);
   warn_of_search(found);
   result.search = std::move(found);
+  if (has_two_mechanisms(given))
+  {
+    result.mechanisms = {
+        {"both", observations().names_of(optimum.at.sites), optimum.residuals, result.unseen()},
+        fit_alone("diffusion"),
+        fit_alone("transport")};
+    result.verdict = verdict_on(result.mechanisms, observations());
+  }
   result.status = "unconfirmed";
   return result;
 }
@@ -149,7 +194,7 @@ BestRun Fitting::confirm(FitResult &result)
   const Residuals trial = std::exchange(result.residuals, run.residuals);
   double size = 0;
   for (const Observations::Datum &datum : data->data)
-    size += datum.value * datum.value;
+    size += std::pow(data->compared(datum.value), 2);
   if (sum_of_squares(run.residuals) > 1.25 * sum_of_squares(trial) + 1e-6 * size)
     log.warn(concat("The best fit's own run has an RMS error of ",
                     significant(Agreement(*data, run.residuals).rmse, 3), ", but its trial had ",

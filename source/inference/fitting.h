@@ -11,9 +11,11 @@ class Fitting
 {
 public:
   /// Reads and checks every input, and sets up. The arguments must outlive it.
-  Fitting(const Parameters &given, const Communicator &ranks, Log &log);
+  /// It shares the set-ups of an @p earlier fit where they will do.
+  Fitting(const Parameters &given, const Communicator &ranks, Log &log,
+          const Fitting *earlier = nullptr);
 
-  /// The search, and the intervals. After a signal it throws an Interruption.
+  /// The search, the intervals and the verdict. After a signal it throws an Interruption.
   FitResult find();
 
   /// Runs the @p result as `fitted.prm` would, and gives it the residuals of that run.
@@ -34,12 +36,16 @@ private:
   void set_up_screening(const PolytopalMesh &mesh);
   void warn_of_search(const SearchResult &found);
 
+  /// The fit with only the mechanism of this @p name.
+  Mechanism fit_alone(const std::string &name) const;
+
   const Parameters &given;
   const Communicator ranks;
   Log &log;
 
-  /// For the user's discretisation.
+  /// For the user's discretisation, and for the screening one.
   SetupStore setups;
+  std::optional<SetupStore> screening_setups;
 
   /// Where screening runs end. Beyond `End time` the user's expressions need not hold.
   const double horizon;

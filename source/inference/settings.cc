@@ -2,6 +2,7 @@
 
 #include "input/constants.h"
 #include "input/text.h"
+#include "input/units.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>
@@ -41,7 +42,18 @@ const Parameter fit_scale("Fit/Scale", "1", Pattern::text(), "none",
                           "The data less the baseline are this number times c. With \"unknown\" a "
                           "positive one is fitted.",
                           Role::run);
+
+const Parameter fit_residuals("Fit/Residuals", "linear", Pattern::choice({"linear", "logarithmic"}),
+                              "none",
+                              "With logarithmic, log(data + Floor) is compared with log(scale * c "
+                              "+ Floor), which suits data that span decades.",
+                              Role::run);
 } // namespace
+
+const Parameter fit_floor("Fit/Floor", "auto", Pattern::auto_or(Pattern::positive_number()), "none",
+                          "For logarithmic residuals, the size below which data hardly count. "
+                          "auto: a thousandth of the largest.",
+                          Role::run);
 
 const Parameter
     fit_unknowns("Fit/Unknowns", "", Pattern::text(), "any",
@@ -170,7 +182,7 @@ std::vector<double> read_times(const Parameters &parameters, const std::size_t n
   if (*first < 0 || *last == 0)
     parameters.refuse(
         fit_times,
-        "must not be negative, and one must be above 0. Count the years from the seeding.");
+        "must not be negative, and one must be above 0. Count the time from the seeding.");
   return times;
 }
 } // namespace
@@ -203,6 +215,8 @@ FitSettings::FitSettings(const Parameters &parameters)
     : columns(read_columns(parameters)), times(read_times(parameters, columns.size())),
       last_time(times.empty() ? parameters.number(end_time)
                               : *std::max_element(times.begin(), times.end())),
+      is_logarithmic(parameters.text(fit_residuals) == "logarithmic"),
+      floor(parameters.number_or_auto(fit_floor)), unit_of_time(parameters.text(time_unit)),
       constants(read_unknowns(parameters)), most_seeds(parameters.integer(fit_seeds)),
       mirrors_seeds(parameters.flag(fit_mirror_seeds)),
       amount(read_bounds(parameters, fit_amounts, "the amount", parameters.text(fit_amounts)))
@@ -215,6 +229,11 @@ FitSettings::FitSettings(const Parameters &parameters)
                                        ", but must be \"unknown\" or a number other than 0." +
                                        decimal_point_hint(text));
   }
+  if (is_logarithmic && scale.value_or(1) < 0)
+    parameters.refuse(fit_scale, "is negative, and so has no logarithm. Use linear residuals.");
+  if (!is_logarithmic && floor)
+    parameters.refuse(fit_floor, "is given, but only logarithms have a floor. Set Fit/Residuals to "
+                                 "logarithmic, or leave the floor at auto.");
   if (parameters.text(fit_background) != "auto" || scale || most_seeds == 0)
     has_background = parameters.flag(fit_background);
   if (has_background == true && most_seeds == 0)

@@ -9,6 +9,7 @@ extern const Parameter fit_table;
 extern const Parameter fit_columns;
 extern const Parameter fit_images;
 extern const Parameter fit_baseline;
+extern const Parameter fit_floor;
 extern const Parameter fit_unknowns;
 extern const Parameter fit_seeds;
 extern const Parameter fit_mirror_seeds;
@@ -53,6 +54,13 @@ struct FitSettings
 
   /// Nothing if it is unknown.
   std::optional<double> scale;
+
+  /// Whether logarithms are compared; and what is added first, unless the data are to decide.
+  bool is_logarithmic = false;
+  std::optional<double> floor;
+
+  /// Of the times, for labels.
+  std::string unit_of_time;
 
   std::vector<Unknown> constants;
 

@@ -80,10 +80,24 @@ const Parameter &unlisted_parameter(const Parameter::Unlisted &parts)
 void sort_for_documentation(std::vector<const Parameter *> &parameters)
 {
   // Plug-ins' own sections follow by name.
-  static const std::vector<std::string> order{
-      "Mesh",           "Constants",     "Model",    "Species", "Initial condition", "Boundary",
-      "Discretization", "Time stepping", "Accuracy", "Solver",  "Exact solution",    "Atlas",
-      "Output",         "Cache",         "Study",    "Fit"};
+  static const std::vector<std::string> order{"Units",
+                                              "Mesh",
+                                              "Constants",
+                                              "Model",
+                                              "Connectome",
+                                              "Species",
+                                              "Initial condition",
+                                              "Boundary",
+                                              "Discretization",
+                                              "Time stepping",
+                                              "Accuracy",
+                                              "Solver",
+                                              "Exact solution",
+                                              "Atlas",
+                                              "Output",
+                                              "Cache",
+                                              "Study",
+                                              "Fit"};
   static const std::vector<std::string> leading{"Source", "Method",    "Equation",
                                                 "Scheme", "Directory", "File"};
   const auto position = [](const std::vector<std::string> &names, const std::string &name)

@@ -1,6 +1,7 @@
 #include "input/input_files.h"
 
 #include "input/text.h"
+#include "input/units.h"
 
 #include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
@@ -94,7 +95,8 @@ std::string stamp_of(const Parameters &parameters, const Parameter &parameter)
   std::error_code ignored;
   for (const fs::path &file : files_of(parameters, parameter))
     stamp += concat(file.string(), ' ', fs::file_size(file, ignored), ' ',
-                    fs::last_write_time(file, ignored).time_since_epoch().count(), '\n');
+                    fs::last_write_time(file, ignored).time_since_epoch().count(), ' ',
+                    parameters.text(length_unit), '\n');
   return stamp;
 }
 

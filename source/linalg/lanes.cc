@@ -47,6 +47,18 @@ void add_lane_product(const MatrixView &matrix, const double *x, double *y)
     add_rows<1>(matrix, i, x, y);
 }
 
+void add_product(const MatrixView &matrix, const double *x, double *y, const unsigned width)
+{
+  if (width > 1)
+    return add_lane_product(matrix, x, y);
+  for (std::size_t i = 0; i < matrix.n_rows; ++i)
+    if (const double *row = matrix.entries + i * matrix.row_step; matrix.column_step == 1)
+      y[i] += sum_of_products(row, x, matrix.n_columns);
+    else
+      for (std::size_t j = 0; j < matrix.n_columns; ++j)
+        y[i] += row[j * matrix.column_step] * x[j];
+}
+
 ByLane sums_of_squares(const double *values, const std::size_t count, const unsigned width,
                        const double scale)
 {

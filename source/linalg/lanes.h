@@ -32,6 +32,9 @@ struct MatrixView
 /// y += matrix · x, in each of ensemble_width() lanes.
 void add_lane_product(const MatrixView &matrix, const double *x, double *y);
 
+/// The same in @p width lanes.
+void add_product(const MatrixView &matrix, const double *x, double *y, unsigned width);
+
 /// Σ_i (scale · values[i][lane])², over @p count rows.
 ByLane sums_of_squares(const double *values, std::size_t count, unsigned width, double scale = 1);
 

@@ -1,6 +1,7 @@
 #include "mesh/make_mesh.h"
 
 #include "mesh/agglomeration/agglomeration.h"
+#include "mesh/barriers.h"
 #include "mesh/forest/forest.h"
 #include "mesh/mesh_parameters.h"
 
@@ -18,6 +19,12 @@ PolytopalMesh make_mesh(const Parameters &parameters, const Communicator &commun
   if (parameters.integer(mesh_refinements) > 0)
     return {refine_as_forest(*whole, parameters, communicator, log), communicator};
 
+  communicator.collectively(
+      [&]
+      {
+        raise_barriers(*whole, whole->n_cells(), parameters, Communicator(MPI_COMM_SELF), log);
+        suggest_barriers(*whole, parameters, log);
+      });
   if (partition.n_cells() != whole->n_cells())
     partition = Partition(agglomerate_whole(*whole, parameters, communicator, log));
   phases.end("agglomeration");

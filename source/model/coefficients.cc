@@ -27,7 +27,8 @@ const Parameter model_equation(
 
 const Parameter extracellular_diffusion(
     "Model/Extracellular diffusion", "1", Pattern::text(), "mm^2/year",
-    "The diffusion in all directions, above 0. One expression in x, y and z, or one for each "
+    "The diffusion in all directions, above 0 unless there is a connectome. One expression in x, y "
+    "and z, or one for each "
     "tissue: \"grey: 4; white: 8\". All diffusions may share one factor in t.",
     Role::run);
 

@@ -3,6 +3,7 @@
 #include "model/exact_solution.h"
 #include "model/load_data.h"
 
+#include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
 
 #include <algorithm>
@@ -13,6 +14,7 @@ Problem::Problem(const Parameters &given, const PolytopalMesh &mesh,
                  std::shared_ptr<const Fibres> given_fibres, const std::vector<std::string> &free,
                  Log &log)
     : parameters(given), fibres(std::move(given_fibres)), places(parameters, mesh, log),
+      network(read_network(parameters, mesh, log)),
       reader(parameters, mesh.fine().data.tissue_names, free, log),
       dirichlet_ids(read_dirichlet_ids(parameters, mesh.fine().data, log)),
       is_wave(is_travelling_wave(parameters))
@@ -25,8 +27,14 @@ Problem::Problem(const Parameters &given, const PolytopalMesh &mesh,
     read_species(one, log);
     initial.push_back(species.back().formulas[0].first);
   }
+  if (network &&
+      std::all_of(species.begin(), species.end(),
+                  [](const OneSpecies &one) { return one.transport_rate.whole().number() == 0.0; }))
+    log.warn(parameters.where(connectome_file) + " carries nothing, because " +
+             listed[0].transport_rate->path + " is 0.");
   reactions.emplace(parameters, listed, initial, reader);
-  if (is_wave && (reactions->has_formulas || at(given_constants()).model.diffusion_factor))
+  if (is_wave &&
+      (reactions->has_formulas || network || at(given_constants()).model.diffusion_factor))
     parameters.refuse(exact_solution_source,
                       "is the travelling wave, which solves only plain FK and SFK with constant "
                       "coefficients. Give the exact solution as an expression.");
@@ -37,6 +45,14 @@ void Problem::read_species(const SpeciesParameters &listed, Log &log)
 {
   OneSpecies &own = species.emplace_back();
   own.name = listed.name;
+  own.transport_rate = reader.per_tissue(*listed.transport_rate);
+  if (own.transport_rate.whole().depends(Formula::on_place))
+    parameters.refuse(*listed.transport_rate,
+                      "differs from place to place, but may use only the constants and t. Put "
+                      "regional differences into the connectome's weights.");
+  if (!network && own.transport_rate.whole().number() != 0.0)
+    parameters.refuse(*listed.transport_rate, "is not 0, but there is no connectome for it to "
+                                              "follow. Set Connectome/File, or set it to 0.");
   const std::array given{listed.initial_value, listed.forcing, listed.dirichlet_value,
                          listed.neumann_flux};
   for (std::size_t k = 0; k < given.size(); ++k)
@@ -132,6 +148,28 @@ std::vector<Species> Problem::moving_species(Instance &instance,
   return all;
 }
 
+void Problem::add_transport(Instance &instance, const std::vector<double> &times) const
+{
+  for (const OneSpecies &one : species)
+  {
+    auto &[rate, fastest] = instance.transport.emplace_back();
+    const Formula formula = one.transport_rate.whole().with(instance.constants);
+    if (formula.number() == 0.0)
+      continue;
+    rate = [formula, where = one.transport_rate.where](const double time)
+    {
+      const double value = formula.value(time);
+      if (!(value >= 0 && value < 1e30))
+        throw InputError(concat(where, " is ", value,
+                                formula.number() ? "" : concat(" at t = ", time),
+                                ", but must be a number of 0 or more."));
+      return value;
+    };
+    for (std::size_t k = 0; k < (formula.number() ? 1 : times.size()); ++k)
+      fastest = std::max(fastest, rate(times[k]) * network->largest_sum);
+  }
+}
+
 CellFunction Problem::initial_function(const unsigned k, const Formula &formula) const
 {
   if (k == 0 && is_wave)
@@ -146,6 +184,7 @@ Instance Problem::at(const Constants &constants) const
   const std::vector<double> times = reader.sample_times(switches);
   Instance instance{constants, Model(std::vector<Species>(1))};
   std::vector<Species> all = moving_species(instance, times);
+  add_transport(instance, times);
   const Reactions &given = reactions.value();
   given.check(constants, times, places);
   instance.growth = given.growth_terms(constants, places);

@@ -2,6 +2,7 @@
 // coefficients for any values of them without a look at a text or a file.
 #pragma once
 
+#include "model/connectome.h"
 #include "model/initial_condition.h"
 #include "model/system/motion.h"
 #include "model/system/reactions.h"
@@ -24,6 +25,9 @@ struct Instance
 
   /// Their sum is the observed species' conversion rate.
   std::vector<std::pair<double, Density>> growth{};
+
+  /// By species: ρ over time, or nothing if it is 0; and the greatest ρ Σ_j w_ij.
+  std::vector<std::pair<std::function<double(double)>, double>> transport{};
 
   /// Instances with the same key have the same operators, rules and switches.
   std::string key{};
@@ -59,6 +63,9 @@ public:
   const std::shared_ptr<const Fibres> fibres;
   const Places places;
 
+  /// Null without a connectome.
+  const std::shared_ptr<const Network> network;
+
   /// By species.
   std::vector<Motion> motions;
 
@@ -81,11 +88,14 @@ private:
 
     /// The initial value again, with any factor in the free constants apart.
     Term initial{Formula(), Formula(1)};
+
+    Coefficient transport_rate;
   };
 
   void read_species(const SpeciesParameters &listed, Log &log);
   void find_constants_beyond_formulas(const std::vector<std::string> &free);
   std::vector<Species> moving_species(Instance &instance, const std::vector<double> &times) const;
+  void add_transport(Instance &instance, const std::vector<double> &times) const;
   CellFunction initial_function(unsigned k, const Formula &formula) const;
 
   FormulaReader reader;

@@ -1,5 +1,6 @@
 // The paper's schemes, any other StepFormula, and BDF3: a linear system for each equation and step.
 #include "dg/operators/diffusion_internals.h"
+#include "dg/operators/transport.h"
 #include "solver/convergence.h"
 #include "solver/field_history.h"
 #include "solver/multistep_formula.h"
@@ -13,6 +14,9 @@ namespace polyfk
 {
 namespace
 {
+/// Transport is taken at the extrapolated solution. Its eigenvalues lie in a disc whose radius is
+/// the fastest rate, and up to this product with the step, that disc is stable for every formula.
+constexpr double longest_transport = 0.35;
 
 unsigned order_of(const std::string &scheme)
 {
@@ -24,7 +28,8 @@ unsigned order_of(const std::string &scheme)
 struct Unknown
 {
   Unknown(Equation &equation, const Stepping &stepping)
-      : diffusion(equation.diffusion), reaction(equation.reaction), load(equation),
+      : diffusion(equation.diffusion), reaction(equation.reaction), transport(equation.transport),
+        load(equation),
         solver(stepping.is_direct ? make_direct_solver(diffusion, equation.reaction)
                                   : make_defect_correction(diffusion, equation.reaction, stepping)),
         history(std::move(equation.initial), stepping.scheme_name == third_order_scheme)
@@ -33,12 +38,15 @@ struct Unknown
 
   const DiffusionOperator &diffusion;
   const ReactionOperator &reaction;
+  std::shared_ptr<const Transport> transport;
   ScaledLoad load;
   std::unique_ptr<StepSolver> solver;
   FieldHistory history;
 
   double diffusion_factor = 1;
+  double transport_rate = 0;
   Field right_hand_side;
+  Field with_transport;
   Field extrapolated;
   Field u;
   Field next;
@@ -72,8 +80,7 @@ public:
   StepLimits limits() const override
   {
     const unsigned order = order_of(scheme);
-    return {order, first_step(), std::numeric_limits<double>::infinity(), order > 2 ? 1.5 : 2,
-            rate};
+    return {order, first_step(), longest_step, order > 2 ? 1.5 : 2, rate};
   }
 
   const Field &solution(const unsigned k) const override { return unknowns.at(k).history.current; }
@@ -108,7 +115,7 @@ public:
   }
 
 private:
-  /// Solves each equation once, with the reaction at the extrapolated fields.
+  /// Solves each equation once, with the reaction and the transport at the extrapolated fields.
   void solve_each(double gamma, bool is_repeat);
 
   /// Picard's iteration on the fields at which the reaction is taken.
@@ -121,7 +128,7 @@ private:
            (10 + unknown.diffusion_factor * unknown.diffusion.internals().largest_entry / gamma);
   }
 
-  double first_step() const { return grid.usual_step(rate, 10); }
+  double first_step() const { return std::min(grid.usual_step(rate, 10), longest_step); }
 
   /// For the solves of a step of this @p length.
   double tolerance_for(double length) const;
@@ -130,6 +137,7 @@ private:
   const TimeGrid grid;
   const std::optional<double> given_tolerance;
   double rate = 0;
+  double longest_step = std::numeric_limits<double>::infinity();
   double tolerance = 0;
   double length_before_last = 0;
   double time_of_u = 0;
@@ -142,7 +150,14 @@ MultistepIntegrator::MultistepIntegrator(std::vector<Equation> &equations, const
     : scheme(stepping.scheme_name), grid(stepping.grid), given_tolerance(stepping.tolerance)
 {
   for (const Equation &equation : equations)
+  {
     rate = std::max(rate, equation.reaction.largest_rate());
+    if (equation.transport && equation.transport->fastest > 0)
+    {
+      rate = std::max(rate, equation.transport->fastest);
+      longest_step = std::min(longest_step, longest_transport / equation.transport->fastest);
+    }
+  }
   const MultistepFormula first = formula_of(scheme, 1, 0, 0);
   for (Equation &equation : equations)
   {
@@ -172,10 +187,16 @@ void MultistepIntegrator::solve_each(const double gamma, const bool is_repeat)
 {
   for (Unknown &unknown : unknowns)
   {
-    const std::optional<unsigned> count =
-        unknown.solver->solve({gamma, unknown.right_hand_side, extrapolated, is_repeat, tolerance,
-                               noise(unknown, gamma), unknown.diffusion_factor},
-                              unknown.u);
+    if (unknown.transport)
+    {
+      unknown.with_transport = unknown.right_hand_side;
+      unknown.transport->network.add_to(unknown.with_transport, unknown.transport_rate,
+                                        unknown.extrapolated);
+    }
+    const std::optional<unsigned> count = unknown.solver->solve(
+        {gamma, unknown.transport ? unknown.with_transport : unknown.right_hand_side, extrapolated,
+         is_repeat, tolerance, noise(unknown, gamma), unknown.diffusion_factor},
+        unknown.u);
     if (!count)
       throw Divergence("the step's linear system could not be solved");
     n_iterations += *count;
@@ -228,6 +249,8 @@ std::vector<const Field *> MultistepIntegrator::attempt(const TimeStep &step)
     b.add(-a2 / step.length, history.previous);
     unknown.reaction.set_time(step.inside(time_of_u));
     unknown.diffusion_factor = unknown.load.diffusion_factor(step.inside(time_of_u));
+    if (unknown.transport)
+      unknown.transport_rate = unknown.transport->rate(step.inside(time_of_u));
     if (theta < 1)
       unknown.load.add_to(b, 1 - theta, step.from, unknown.diffusion_factor);
     unknown.load.add_to(b, theta, step.to, unknown.diffusion_factor);
@@ -277,6 +300,9 @@ Scheme multistep_scheme(const std::string &name)
           is_third              ? 0.35
           : order_of(name) == 1 ? 0.05
                                 : 0.25,
-          is_third ? 1.0 : 2.0, is_third, false};
+          is_third ? 1.0 : 2.0,
+          longest_transport,
+          is_third,
+          false};
 }
 } // namespace polyfk

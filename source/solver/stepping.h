@@ -29,6 +29,9 @@ struct Scheme
   double longest_accurate;
   double longest_stable;
 
+  /// The same for the fastest transport out of a region.
+  double longest_transport;
+
   /// Whether it is of a higher order than 2, or its steps are long enough to need the cubic through
   /// the last few between them.
   bool interpolates;

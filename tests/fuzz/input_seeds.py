@@ -42,6 +42,8 @@ TEXTS = {
     "region_values": [
         'Title;;\nlabel;name;Rate (1/y)\n1;a;0,5\n2;b;NA\n7;"c";1,250\n',
         "# rate region\n0.5 a\n1e0 c\n",
+        ",a,b,c\na,0,1,2\nc,1,0,3\nb,2,3,0\n",
+        "0\n1 0\n2 3 0\n",
     ],
     "name_table": [
         "1 Precentral_L 2001\r\n2 Precentral_R 2002\r\n",

@@ -1,7 +1,9 @@
-// Tables of numbers by region: any bytes are refused, or give finite values for regions of the
-// atlas.
+// Tables of numbers by region, and connectomes: any bytes are refused, or give finite values for
+// regions of the atlas.
 #include "imaging/tables/region_values.h"
 #include "fuzz_input.h"
+#include "imaging/tables/connectome_table.h"
+#include "imaging/tables/region_names.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>
@@ -35,6 +37,18 @@ extern "C" int LLVMFuzzerTestOneInput(const char *data, const std::size_t size)
       fuzz::require(std::isfinite(value) &&
                         std::binary_search(atlas.labels().begin(), atlas.labels().end(), label),
                     "values are finite, and belong to regions");
+  }
+  catch (const InputError &)
+  {
+  }
+  try
+  {
+    const ConnectomeTable table(decode_text({data, size}, "matrix"), "matrix", atlas);
+    Log log;
+    fuzz::require(table.weights.size() == table.size * table.size &&
+                      (table.names.empty() ||
+                       match_regions(table.names, atlas, "matrix", log).size() == table.size),
+                  "the matrix is square, and has a name for each row or for none");
   }
   catch (const InputError &)
   {

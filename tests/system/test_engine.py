@@ -65,7 +65,7 @@ def test_a_field_may_decay_until_no_number_is_left(polyfk):
 
 def test_every_model_follows_the_reaction_rule(polyfk):
     as_system = {"Model/Equation": "system", "Species/Names": "c",
-                 "Species/c/Reaction": "0.9 * abs(c) * (1 - c)",
+                 "Species/c/Reaction": "abs(c) * (1 - c)",
                  "Species/c/Extracellular diffusion": 4}
     times = {rule: [polyfk({**STRIP, "Discretization/Reaction rule": rule, **model})
                     .summary["activation"]["mean"]

@@ -1,7 +1,7 @@
 // Runs a problem any number of times, on one set-up and without a file.
 #pragma once
 
-#include <polyfk/engine/observation.h>
+#include <polyfk/dg/observation.h>
 #include <polyfk/output/observer.h>
 
 namespace polyfk

@@ -1,4 +1,4 @@
-// Volumes in world coordinates (millimetres; x to the right, y forward, z up).
+// Volumes in world coordinates (x to the right, y forward, z up).
 #pragma once
 
 #include <polyfk/base/affine.h>
@@ -22,6 +22,9 @@ struct VoxelLattice
   /// NIfTI's code of the world space (1: scanner, 4: MNI), which images that we write keep.
   int space_code = 1;
 
+  /// The unit of the world coordinates: 0.001, 1 or 1000.
+  double millimetres_per_unit = 1;
+
   std::size_t n_voxels() const { return std::size_t{size[0]} * size[1] * size[2]; }
 
   std::size_t index(const unsigned i, const unsigned j, const unsigned k) const
@@ -43,7 +46,7 @@ struct Image
   std::vector<double> values;
 };
 
-/// Reads NIfTI-1, NIfTI-2, MGH or MGZ.
+/// Reads NIfTI-1, NIfTI-2, MGH or MGZ, in millimetres.
 Image read_image(const std::filesystem::path &file);
 
 /// Writes one float32 volume as a gzipped NIfTI file. Throws if not all of it reaches the disk.

@@ -23,6 +23,10 @@ struct AgglomerationTask
 
   /// The diffusion that the polytopes are for, if it is not that of the parameters.
   std::function<SymmetricTensor(const Point &)> diffusivity{};
+
+  /// By cell, unless it is empty. A polytope that reaches into several zones is cut at their
+  /// borders. Each zone is connected, and there are no more of them than n_polytopes.
+  std::vector<unsigned> zones{};
 };
 
 /// The choices of `Mesh/Agglomeration/Method`. A factory returns a label for each cell to group.

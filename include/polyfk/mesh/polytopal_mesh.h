@@ -14,6 +14,9 @@ namespace polyfk
 {
 class Archive;
 
+/// For a cell that lies in none of some parcels, such as the regions of an atlas.
+constexpr std::uint32_t no_parcel = 0xffffffff;
+
 /// A face-connected set of fine cells.
 struct Polytope
 {

@@ -9,6 +9,7 @@ namespace polyfk
 {
 struct Lanes;
 struct Stepping;
+struct Transport;
 
 /// ∂u/∂t + A u = reaction + F. The reaction is given the fields of all equations, in their order.
 struct Equation
@@ -23,6 +24,9 @@ struct Equation
 
   /// The times at which the reaction or that factor jumps. Steps end there, and start afresh.
   std::vector<double> switches{};
+
+  /// For the library: along a connectome.
+  std::shared_ptr<const Transport> transport{};
 };
 
 /// The solutions of some equations, from step to step.

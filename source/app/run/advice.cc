@@ -1,6 +1,7 @@
 #include "app/run/advice.h"
 
 #include "engine/observing/activation.h"
+#include "engine/observing/regional_start.h"
 #include "model/coefficients.h"
 #include "model/initial_condition.h"
 #include "solver/stepping.h"
@@ -44,6 +45,12 @@ void check_unused(const Parameters &parameters, const Stepping &stepping, Log &l
       log.warn(concat(parameters.where(parameter), " has no effect, because ", selector, " is \"",
                       chosen, "\" and not \"", choice, "\"."));
   }
+
+  for (const char *path : {"Connectome/Names", "Connectome/Direction", "Connectome/Normalization"})
+    if (const Parameter &parameter = Parameters::find(path);
+        parameters.text(connectome_file).empty() &&
+        parameters.text(parameter) != parameter.default_value)
+      log.warn(parameters.where(parameter) + " has no effect, because Connectome/File is empty.");
 
   const std::vector<std::string> of_others =
       stepping.scheme.splits ? std::vector<std::string>{"Solver/Method", "Solver/Preconditioner"}
@@ -131,6 +138,7 @@ void give_advice(const Evolution &problem, const Parameters &parameters, Log &lo
 {
   check_step(problem, parameters, log);
   check_unused(parameters, problem.engine->stepping, log);
+  check_regional_start(problem, log);
   // With such data, or in a system, c need not be a concentration that spreads from a seed.
   const LoadData &data = problem.model.data;
   if (!(problem.model.exact_solution || data.forcing.value || data.dirichlet_value.value ||

@@ -1,5 +1,7 @@
 #include "app/run/run_description.h"
 
+#include "imaging/input_image.h"
+#include "input/units.h"
 #include "model/coefficients.h"
 #include "solver/stepping.h"
 #include "solver/time_grid.h"
@@ -10,6 +12,7 @@ namespace polyfk
 {
 void introduce(const Evolution &problem, const Parameters &parameters, Log &log)
 {
+  log_conversions(parameters, log);
   const PolytopalMesh &mesh = problem.mesh;
   const unsigned n_ranks = mesh.communicator().size();
   log.info(concat(parameters.text(model_equation), " in ", mesh.dimension(),
@@ -41,6 +44,8 @@ Summary describe(const Evolution &problem, const Parameters &parameters)
   summary.set("equation", parameters.text(model_equation));
   if (!problem.model.name.empty())
     summary.set("observed", problem.model.name);
+  summary.set("units/length", length_symbol(millimetres_per_unit(parameters)));
+  summary.set("units/time", parameters.text(time_unit));
   summary.set("solver", problem.stepper.solver_name());
   summary.set("time", problem.stepper.time());
   summary.set_count("steps", problem.stepper.n_steps());
@@ -93,6 +98,9 @@ void conclude(const Summary &summary, const std::filesystem::path &directory, Lo
                     rough("error_indicator"), ": ", rough("error_in_space"),
                     " from the polytopes, and ", rough("error_in_time"), " from the steps."));
   }
+  else if (has("activation/mean") && !has("activation/estimated_error"))
+    log.info(
+        "The error indicator cannot judge this run. Output/Estimate error measures its error.");
   if (has("activation/estimated_error"))
     log.info("The estimated mean error of the activation time is " +
              significant(summary.number("activation/estimated_error"), 2) + ".");

@@ -199,12 +199,13 @@ std::vector<LinePlot> history_plots(const StudyResults &results)
     histories.push_back(read_history(results.directory / sweep.name_of(run) / "statistics.csv"));
   const auto add = [&](const std::string &column, const std::string &title, const Scale scale)
   {
-    PlotFamily family(sweep, sweep.axes_but(),
-                      {column + "_against_time",
-                       title,
-                       {Units(results.has_errors()).of_time("time")},
-                       {title, scale},
-                       {}});
+    PlotFamily family(
+        sweep, sweep.axes_but(),
+        {column + "_against_time",
+         title,
+         {(results.summaries.empty() ? Units() : results.summaries[0].units()).of_time("time")},
+         {title, scale},
+         {}});
     for (std::size_t run = 0; run < histories.size(); ++run)
       if (histories[run].has_column(column))
       {

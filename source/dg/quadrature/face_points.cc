@@ -1,6 +1,7 @@
 #include "dg/quadrature/face_points.h"
 
 #include "dg/quadrature/cell_points.h"
+#include "mesh/barriers.h"
 
 #include <algorithm>
 #include <tuple>
@@ -21,6 +22,8 @@ void visit_face_points(const PolytopalMesh &mesh, const Polytope &polytope,
     for (unsigned f = 0; f < faces.size(); ++f)
     {
       const CellIndex other = faces[f].neighbor;
+      if (other == no_cell && faces[f].boundary_id == barrier_id)
+        continue;
       const unsigned neighbor = other != no_cell ? mesh.polytope_of(other)
                                 : dirichlet_ids.count(faces[f].boundary_id) > 0 ? dirichlet_boundary
                                                                                 : neumann_boundary;

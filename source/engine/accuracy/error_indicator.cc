@@ -87,6 +87,8 @@ ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameter
                          (corrects_stiffness(parameters) ? 1 : further_jump_factor)),
       records(run.mesh.polytopes().size())
 {
+  // Its rule knows only fronts that travel from neighbour to neighbour.
+  is_complete = !run.engine->transport;
   const Communicator &ranks = run.mesh.communicator();
   double least = INFINITY;
   double greatest = 0;

@@ -60,6 +60,10 @@ Parameters meet_request(Parameters parameters, const std::optional<Archive> &che
     return parameters;
   }
 
+  if (!parameters.text(connectome_file).empty())
+    log.warn(parameters.where(requested_error) +
+             " may not be met, because the rule that chooses the polytopes does not know "
+             "transport. Check the run with Output/Estimate error.");
   const double request = parameters.number(requested_error);
   choose(agglomeration_method, "adapted");
   choose(time_scheme, split_scheme);

@@ -1,6 +1,8 @@
 #include "engine/setup/setup_key.h"
 
 #include "input/input_files.h"
+#include "mesh/agglomeration/zones.h"
+#include "mesh/barriers.h"
 #include "model/system/motion.h"
 
 #include <polyfk/base/format.h>
@@ -19,8 +21,11 @@ std::string setup_key(const Parameters &parameters)
       texts += parameters.text(*parameter) + '\n';
     }
 
-  // The atlas may give the offset of a mesh in surface RAS, and the regions of a table.
-  bool needs_atlas = parameters.text(Parameters::find("Mesh/Coordinates")) == "surface RAS";
+  // The atlas may give the offset of a mesh in surface RAS, and the regions of a table, of the
+  // polytopes and of the barriers.
+  key += "Kept apart: " + kept_apart(parameters) + '\n';
+  bool needs_atlas = parameters.text(Parameters::find("Mesh/Coordinates")) == "surface RAS" ||
+                     kept_apart(parameters) == "regions" || !parameters.text(mesh_barriers).empty();
   for (const Parameter *constant : constants_used_in(texts, parameters))
   {
     shaping.push_back(constant);

@@ -6,6 +6,7 @@
 #include <polyfk/base/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace polyfk
@@ -84,7 +85,7 @@ public:
   {
   }
 
-  std::map<int, double> values(std::set<int> *left_out) const
+  std::map<int, double> values(std::set<int> *left_out, JoinedValues *joined = nullptr) const
   {
     std::map<int, double> result;
     std::map<int, std::size_t> lines;
@@ -93,9 +94,13 @@ public:
     {
       const std::vector<int> labels = regions_of(row);
       const std::string field = row.field(value_column);
+      const bool joins =
+          joined != nullptr && labels.size() > 1 && entry_of(row).find('+') != std::string::npos;
       if (says_nothing(field))
       {
-        if (left_out != nullptr)
+        if (joins)
+          joined->emplace(labels, NAN);
+        else if (left_out != nullptr)
           left_out->insert(labels.begin(), labels.end());
         continue;
       }
@@ -104,6 +109,11 @@ public:
       if (!value)
         refuse(row, in_quotes(field) + " in the column " + in_quotes(column) +
                         " is no number. Write it without a unit or a thousands separator.");
+      if (joins && joined->emplace(labels, *value).first->second != *value)
+        refuse(row,
+               "An earlier row joins the same regions, with another value. Remove one of the two.");
+      if (joins)
+        continue;
       for (const int label : labels)
       {
         const std::size_t first = lines.emplace(label, row.line).first->second;
@@ -243,6 +253,13 @@ private:
                      "\"label\", or add one with the regions' names.");
   }
 
+  /// The label, or else the name.
+  std::string entry_of(const TableRow &row) const
+  {
+    const std::string label = label_column ? row.field(*label_column) : "";
+    return label.empty() && name_column ? row.field(*name_column) : label;
+  }
+
   std::vector<int> regions_of(const TableRow &row) const
   {
     const std::string label = label_column ? row.field(*label_column) : "";
@@ -250,7 +267,7 @@ private:
     const std::vector<int> by_name = atlas.matches(name);
     if (by_name.empty() && to_label(label) == 0)
       return {};
-    const std::string &entry = label.empty() ? name : label;
+    const std::string entry = entry_of(row);
     if (entry.empty())
       refuse(row, "This row names no region. Give one, or remove the row.");
     std::vector<int> labels = atlas.matches(entry);
@@ -302,12 +319,12 @@ private:
 
 std::map<int, double> parse_region_values(const std::string &text, const std::string &file_name,
                                           const std::string &column, const Atlas &atlas,
-                                          std::set<int> *left_out)
+                                          std::set<int> *left_out, JoinedValues *joined)
 {
   if (text.size() > longest_table)
     throw InputError(concat(file_name, " is larger than ", longest_table >> 20,
                             " MB, the limit for a table. Check that it is the right file."));
-  return Reader(text, file_name, column, atlas).values(left_out);
+  return Reader(text, file_name, column, atlas).values(left_out, joined);
 }
 
 std::map<int, double> parse_region_row(const TableRow &header, const TableRow &row,

@@ -4,8 +4,9 @@
 #include "inference/data/observations.h"
 #include "input/parameter_store.h"
 #include "input/text.h"
+#include "input/units.h"
 #include "mesh/sources/file_coordinates.h"
-#include <polyfk/engine/observation.h>
+#include <polyfk/dg/observation.h>
 
 #include <polyfk/base/format.h>
 
@@ -161,9 +162,9 @@ void Observations::read_images(const Parameters &parameters, const FitSettings &
         cube_at({std::abs(offset[0]), offset[1], offset[2]}, width_of(n_large_cubes));
     const unsigned fold = folds.emplace(large, folds.size()).first->second;
     const unsigned parcel = cubes->parcels[key] = parcels.size();
-    parcels.push_back({static_cast<int>(parcel + 1),
-                       concat("(", significant(place[0], 4), ", ", significant(place[1], 4), ", ",
-                              significant(place[2], 4), ")")});
+    parcels.push_back(
+        {concat(parcel + 1), concat("(", significant(place[0], 4), ", ", significant(place[1], 4),
+                                    ", ", significant(place[2], 4), ")")});
     for (unsigned column = 0; column < sums.values.size(); ++column)
       if (key.second[column])
         data.push_back(
@@ -177,7 +178,8 @@ void Observations::read_images(const Parameters &parameters, const FitSettings &
     return found != cubes->parcels.end() ? found->second : no_parcel;
   };
 
-  log.info(concat("The images are averaged over cubes of ", significant(cubes->width, 2), " mm."));
+  log.info(concat("The images are averaged over cubes of ", significant(cubes->width, 2), " ",
+                  parameters.text(length_unit), "."));
   if (n_left_out > 0)
     log.warn(concat(parameters.where(fit_images), " has no value, or NaN, for ", n_left_out, " of ",
                     settings.columns.size() * mesh.n_owned_cells(),

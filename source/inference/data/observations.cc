@@ -5,6 +5,8 @@
 
 #include <polyfk/base/format.h>
 
+#include <algorithm>
+
 namespace polyfk
 {
 namespace
@@ -75,6 +77,36 @@ Observations::Observations(const Parameters &parameters, const FitSettings &sett
             ? "has only zeros once the baseline is taken off, so there is nothing to fit. Check "
               "the data and Fit/Baseline."
             : "has a value above 1e30. Replace it with NaN if it stands for a missing one.");
+  if (!settings.is_logarithmic)
+    return;
+
+  floor = settings.floor.value_or(largest / 1000);
+  for (const Datum &datum : data)
+    if (datum.value < 0 && datum.value + *floor <= 0)
+      parameters.refuse(source,
+                        concat("has the value ", datum.value, " for \"", parcels[datum.parcel].name,
+                               "\" once the baseline is taken off, which has no logarithm. Raise ",
+                               fit_floor.path, " above its size, or use linear residuals."));
+  log.info(concat("The fit compares logarithms, with a floor of ", significant(*floor, 3),
+                  ". Values below 0 count as 0."));
+}
+
+double Observations::fitted(const Datum &datum, const double residual) const
+{
+  const double value = compared(datum.value) + residual / datum.weight;
+  return floor ? std::exp(value) - *floor : value;
+}
+
+Observation Observations::on(const Space &space) const
+{
+  Observation means(space,
+                    std::count_if(parcels.begin(), parcels.end(),
+                                  [](const Parcel &parcel) { return parcel.parts.empty(); }),
+                    [&](const CellIndex cell)
+                    { return parcel_at(space.mesh().fine().centroid(cell)); });
+  while (means.size() < parcels.size())
+    means.join(parcels[means.size()].parts);
+  return means;
 }
 
 Residuals Observations::residuals(const std::function<double(const Datum &)> &mean_of,
@@ -82,8 +114,9 @@ Residuals Observations::residuals(const std::function<double(const Datum &)> &me
 {
   Residuals all(data.size());
   std::transform(data.begin(), data.end(), all.begin(),
-                 [&](const Datum &datum)
-                 { return datum.weight * (scale * mean_of(datum) - datum.value); });
+                 [&](const Datum &datum) {
+                   return datum.weight * (compared(scale * mean_of(datum)) - compared(datum.value));
+                 });
   return all;
 }
 

@@ -1,13 +1,19 @@
 // The data of a fit. Each datum is a mean over a parcel of the tissue at one time. The parcels of a
-// table are the atlas's regions, and those of images are small cubes.
+// table are the atlas's regions and then its rows that join several. Those of images are small
+// cubes.
 #pragma once
 
 #include "inference/data/tissue_regions.h"
 #include "inference/settings.h"
 
+#include <polyfk/dg/observation.h>
+
+#include <cmath>
+
 namespace polyfk
 {
-/// For each datum, its weight times (fitted − observed). Empty if the run has failed.
+/// For each datum, its weight times (fitted − observed), as they are compared. Empty if the run has
+/// failed.
 using Residuals = std::vector<double>;
 
 struct Observations
@@ -18,8 +24,11 @@ struct Observations
 
   struct Parcel
   {
-    int label;
+    std::string label;
     std::string name;
+
+    /// If it joins several regions, these are their parcels.
+    std::vector<std::uint32_t> parts{};
   };
 
   struct Datum
@@ -39,6 +48,21 @@ struct Observations
 
   /// Of the model that the data are @p scale times the mean of c over their parcel, at their time.
   Residuals residuals(const std::function<double(const Datum &)> &mean_of, double scale) const;
+
+  /// What is compared of a value: itself, or its logarithm.
+  double compared(const double value) const
+  {
+    return floor ? std::log(std::max(value, 0.0) + *floor) : value;
+  }
+
+  /// The value of the model that has this @p residual.
+  double fitted(const Datum &datum, double residual) const;
+
+  /// The means over the parcels. Collective.
+  Observation on(const Space &space) const;
+
+  /// If there is one, logarithms are compared.
+  std::optional<double> floor;
 
   const bool has_table;
   std::vector<Parcel> parcels;

@@ -1,7 +1,7 @@
 #include "inference/data/tissue_regions.h"
 
 #include "input/text.h"
-#include <polyfk/engine/observation.h>
+#include <polyfk/dg/observation.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,9 +1,8 @@
 #include "inference/results/best_run.h"
 
 #include "engine/evolution.h"
+#include "engine/observing/regional_start.h"
 #include "engine/observing/time_sampler.h"
-#include <polyfk/engine/observation.h>
-
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>
@@ -25,16 +24,17 @@ BestRun::BestRun(const FitResult &result, const Parameters &parameters, const do
   Log unheard;
   PhaseClock phases;
   setup = setups.get(parameters, Partition(), unheard, phases);
-  const PolytopalMesh &mesh = setup->mesh;
-  const Space &space = *setup->space;
-  const Observation parcel_means(space, observations.parcels.size(),
-                                 [&](const CellIndex cell)
-                                 { return observations.parcel_at(mesh.fine().centroid(cell)); });
+  const Observation parcel_means = observations.on(*setup->space);
 
   Parameters longer = parameters;
   longer.set(end_time.path, significant(forecast_end, 15));
-  Evolution forecast(setup, longer, log, phases);
+  Log of_run;
+  Evolution forecast(setup, longer, of_run, phases);
+  for (const std::string &warning : of_run.warnings())
+    log.warn(warning);
   forecast.engine->stepping.estimates_error = false;
+  if (result.values.seeds.empty())
+    check_regional_start(forecast, log);
   seed = forecast.extremes.max_at;
   const auto is_due = [&](const TimeStepper &stepper, const double last, const double count)
   {
@@ -71,7 +71,7 @@ BestRun::BestRun(const FitResult &result, const Parameters &parameters, const do
   if (!has_step_at_end || grid.tolerance || !sampler.is_complete())
   {
     sampler = TimeSampler(result.values.times);
-    Evolution problem(setup, parameters, log, phases);
+    Evolution problem(setup, parameters, unheard, phases);
     problem.run(
         [&]
         {

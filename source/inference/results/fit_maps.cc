@@ -4,7 +4,7 @@
 #include "output/report/numerals.h"
 
 #include <polyfk/base/format.h>
-#include <polyfk/engine/observation.h>
+#include <polyfk/dg/observation.h>
 
 #include <algorithm>
 #include <cmath>
@@ -40,9 +40,18 @@ std::array<Map, 3> compare(const FitResult &result, const unsigned column,
   for (std::size_t i = 0; i < residuals.size(); ++i)
     if (const Observations::Datum &datum = observations.data[i]; datum.column == column)
     {
-      values[0][datum.parcel] = datum.value;
-      values[1][datum.parcel] = datum.value + residuals[i] / datum.weight;
-      values[2][datum.parcel] = -residuals[i] / datum.weight;
+      const double observed = observations.compared(datum.value);
+      const std::array own{observed, observed + residuals[i] / datum.weight,
+                           -residuals[i] / datum.weight};
+      for (unsigned k = 0; k < 3; ++k)
+      {
+        values[k][datum.parcel] = own[k] / (observations.floor ? std::log(10) : 1);
+
+        // A region without a row of its own shows one that joins it with others.
+        for (const std::uint32_t part : observations.parcels[datum.parcel].parts)
+          if (std::isnan(values[k][part]))
+            values[k][part] = values[k][datum.parcel];
+      }
     }
   std::array<Samples, 3> samples;
   for (unsigned k = 0; k < 3; ++k)
@@ -65,18 +74,21 @@ std::array<Map, 3> compare(const FitResult &result, const unsigned column,
         const double largest = std::max({0.0, -errors.low, errors.high});
         const std::string of = concat(": ", result.objective.settings.columns[column],
                                       ", at t = ", significant(result.values.times[column], 3));
-        const ColourBar bar{"above the baseline", range.low, range.high};
+        const ColourBar bar{observations.floor ? "log10(value + floor)" : "above the baseline",
+                            range.low, range.high};
         maps = {view.draw("Data" + of, samples[0], ColourMap::heat, bar, "no data"),
                 view.draw("Fit" + of, samples[1], ColourMap::heat, bar, "no data"),
-                view.draw("Residual" + of, samples[2], ColourMap::ocean,
-                          {"data less fit", -largest, largest}, "no data")};
+                view.draw(
+                    "Residual" + of, samples[2], ColourMap::ocean,
+                    {observations.floor ? "log10(data / fit)" : "data less fit", -largest, largest},
+                    "no data")};
         maps[2].palette = two_sided_palette();
       });
   return maps;
 }
 
 std::vector<Map> draw_frames(const std::vector<std::pair<double, Samples>> &states,
-                             const MapView &view)
+                             const MapView &view, const Units &units)
 {
   ValueRange range;
   for (const auto &state : states)
@@ -87,8 +99,8 @@ std::vector<Map> draw_frames(const std::vector<std::pair<double, Samples>> &stat
   std::vector<MapKey> keys;
   for (std::size_t k = 0; k < frames.size(); ++k)
   {
-    frames[k] = view.draw(Units(false).moment(states[k].first), states[k].second, ColourMap::heat,
-                          bar, "not a number");
+    frames[k] = view.draw(units.moment(states[k].first), states[k].second, ColourMap::heat, bar,
+                          "not a number");
     for (const MapKey &key : frames[k].keys)
       if (std::none_of(keys.begin(), keys.end(),
                        [&](const MapKey &other) { return other.paint == key.paint; }))
@@ -112,6 +124,7 @@ FitMaps::FitMaps(const FitResult &result, const BestRun &run)
   std::vector<std::pair<double, Samples>> states;
   for (const auto &[time, field] : run.states)
     states.emplace_back(time, frame_view.sample(run.setup->space.value(), field));
-  mesh.communicator().on_root([&] { frames = draw_frames(states, frame_view); });
+  mesh.communicator().on_root(
+      [&] { frames = draw_frames(states, frame_view, {result.objective.settings.unit_of_time}); });
 }
 } // namespace polyfk

@@ -70,12 +70,33 @@ void add_seeds(Page &page, const FitResult &result)
   page.table(table);
 }
 
+PageTable table_of_mechanisms(const FitResult &result)
+{
+  PageTable table{
+      {"Mechanism", "Seeds", "RMS error", "Cross-validated", "Correlation", "Cross-validated"},
+      {},
+      2};
+  for (const Mechanism &one : result.mechanisms)
+  {
+    const Agreement seen(result.objective.observations, one.seen);
+    const Agreement unseen(result.objective.observations, one.unseen);
+    table.rows.push_back({one.name == "both" ? one.name : one.name + " alone", one.seeds,
+                          rounded(seen.rmse), rounded(unseen.rmse), fixed(seen.correlation, 3),
+                          fixed(unseen.correlation, 3)});
+  }
+  return table;
+}
+
 LinePlot scatter(const FitResult &result, const Residuals &residuals, LinePlot plot)
 {
   const Observations &observations = result.objective.observations;
   const std::vector<std::string> &columns = result.objective.settings.columns;
   for (unsigned k = 0; k < columns.size(); ++k)
     plot.curves.push_back({columns[k], {}, {}, k, 0, true});
+  const double floor = observations.floor.value_or(0);
+  if (observations.floor)
+    for (PlotAxis *axis : {&plot.x, &plot.y})
+      *axis = {axis->label + " + " + significant(floor, 3), PlotAxis::Scale::logarithmic};
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
   for (std::size_t i = 0; i < residuals.size(); i += 1 + residuals.size() / most_points)
@@ -83,10 +104,10 @@ LinePlot scatter(const FitResult &result, const Residuals &residuals, LinePlot p
     // A gap after each point keeps them from being joined.
     const Observations::Datum &datum = observations.data[i];
     Curve &curve = plot.curves[datum.column];
-    curve.x.insert(curve.x.end(), {datum.value + residuals[i] / datum.weight, NAN});
-    curve.y.insert(curve.y.end(), {datum.value, NAN});
-    low = std::min(low, datum.value);
-    high = std::max(high, datum.value);
+    curve.x.insert(curve.x.end(), {observations.fitted(datum, residuals[i]) + floor, NAN});
+    curve.y.insert(curve.y.end(), {datum.value + floor, NAN});
+    low = std::min(low, datum.value + floor);
+    high = std::max(high, datum.value + floor);
   }
   plot.curves.push_back({"equal", {low, high}, {low, high}, n_curve_colours - 1, 1});
   return plot;
@@ -109,7 +130,7 @@ LinePlot forecast_plot(const FitResult &result, const BestRun &run, const bool h
 
   LinePlot plot{"forecast",
                 "Forecast, with the data as markers",
-                {"time (years)"},
+                {Units{result.objective.settings.unit_of_time}.of_time("time")},
                 {"mean, above the baseline"},
                 {}};
   const auto add =
@@ -162,7 +183,13 @@ void log_findings(const FitResult &result, Log &log)
     log.info(concat("  ", row[0], " = ", row[1], " (", row[2], ")"));
   log.info(concat("  correlation ", fixed(seen.correlation, 3), ", cross-validated ",
                   fixed(unseen.correlation, 3), "; RMS error ", rounded(seen.rmse),
-                  ", cross-validated ", rounded(unseen.rmse)));
+                  ", cross-validated ", rounded(unseen.rmse),
+                  observations.floor ? "; all of logarithms" : ""));
+  if (!result.mechanisms.empty())
+    log.info(result.verdict);
+  for (const std::vector<std::string> &row : table_of_mechanisms(result).rows)
+    log.info(concat("  ", row[0], ": cross-validated RMS error ", row[3], ", correlation ", row[5],
+                    row[1].empty() ? "" : ", from ", row[1]));
 }
 
 void write_fit_page(const std::filesystem::path &directory, const FitResult &result,
@@ -184,6 +211,15 @@ void write_fit_page(const std::filesystem::path &directory, const FitResult &res
               {concat(result.objective.pool.n_runs()), "trial runs"}});
   page.paragraph("This is a research tool, not a clinical one. A good fit does not prove the "
                  "model, and the intervals hold only if the model is right.");
+  if (observations.floor)
+    page.paragraph("Errors and correlations are those of the natural logarithm of the value plus " +
+                   significant(*observations.floor, 3) + ".");
+  if (!result.mechanisms.empty())
+  {
+    page.heading("Mechanism");
+    page.paragraph(result.verdict + " The rest of this page is about the fit with both.");
+    page.table(table_of_mechanisms(result));
+  }
   page.heading("Unknowns");
   page.table(table_of_unknowns(result));
   if (!result.estimate.sites.empty())

@@ -125,7 +125,7 @@ Agreement::Agreement(const Observations &observations, const Residuals &residual
   for (std::size_t i = 0; i < residuals.size(); ++i)
   {
     const Observations::Datum &datum = observations.data[i];
-    data_mean += datum.weight * datum.weight * datum.value / n;
+    data_mean += datum.weight * datum.weight * observations.compared(datum.value) / n;
     residual_mean += datum.weight * residuals[i] / n;
   }
   double mixed = 0;
@@ -134,7 +134,7 @@ Agreement::Agreement(const Observations &observations, const Residuals &residual
   for (std::size_t i = 0; i < residuals.size(); ++i)
   {
     const Observations::Datum &datum = observations.data[i];
-    const double observed = datum.weight * (datum.value - data_mean);
+    const double observed = datum.weight * (observations.compared(datum.value) - data_mean);
     const double fitted = observed + residuals[i] - datum.weight * residual_mean;
     mixed += observed * fitted;
     data_squares += observed * observed;
@@ -160,8 +160,7 @@ FitResult::FitResult(const Objective &objective, const Estimate &estimate, Resid
 
 double FitResult::fitted(const std::size_t datum) const
 {
-  return objective.observations.data[datum].value +
-         residuals[datum] / objective.observations.data[datum].weight;
+  return objective.observations.fitted(objective.observations.data[datum], residuals[datum]);
 }
 
 Parameters FitResult::parameters(const Parameters &finishing) const
@@ -219,6 +218,19 @@ std::string FitResult::to_json(const std::vector<std::string> &warnings, const d
   json["rmse"] = seen.rmse;
   json["cross_validated_rmse"] = predicted.rmse;
   add_search(json, objective, search);
+  for (const Mechanism &one : mechanisms)
+  {
+    const std::array figures{Agreement(observations, one.seen),
+                             Agreement(observations, one.unseen)};
+    json["mechanisms"][one.name] = {{"seeds", printable_utf8(one.seeds)},
+                                    {"correlation", figures[0].correlation},
+                                    {"cross_validated_correlation", figures[1].correlation},
+                                    {"rmse", figures[0].rmse},
+                                    {"cross_validated_rmse", figures[1].rmse}};
+    json["verdict"] = verdict;
+  }
+  if (observations.floor)
+    json["floor"] = *observations.floor;
   json["data"] = observations.data.size();
   json["left_out"] = observations.n_left_out;
   json["folds"] = observations.n_folds;
@@ -241,9 +253,9 @@ std::string FitResult::to_csv(const bool cross_validated) const
   {
     const Observations::Datum &datum = observations.data[i];
     const Observations::Parcel &parcel = observations.parcels[datum.parcel];
-    table += csv_line({concat(parcel.label), csv_text(parcel.name),
+    table += csv_line({csv_text(parcel.label), csv_text(parcel.name),
                        csv_text(objective.settings.columns[datum.column]), csv_number(datum.value),
-                       csv_number(datum.value + shown[i] / datum.weight)});
+                       csv_number(observations.fitted(datum, shown[i]))});
   }
   return table;
 }

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "inference/results/uncertainty.h"
+#include "inference/results/verdict.h"
 #include "inference/search/selection.h"
 
 namespace polyfk
 {
-/// Of fitted values with the data, by the data's weights. NaN without residuals.
+/// Of fitted values with the data, as they are compared and by their weights. NaN without
+/// residuals.
 struct Agreement
 {
   Agreement(const Observations &observations, const Residuals &residuals);
@@ -46,6 +48,10 @@ struct FitResult
   /// These two are filled in once the search has ended.
   std::vector<Interval> intervals;
   SearchResult search;
+
+  /// If the model has diffusion and transport: the fits with both and with each, and their upshot.
+  std::vector<Mechanism> mechanisms;
+  std::string verdict;
 
   /// "interrupted" during the search, then "unconfirmed" until the best fit has held up as a run of
   /// its own, and then "finished".

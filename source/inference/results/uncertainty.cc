@@ -36,7 +36,7 @@ public:
     };
     double size = 0;
     for (const Observations::Datum &datum : observations.data)
-      size += datum.value * datum.value / observations.data.size();
+      size += std::pow(observations.compared(datum.value), 2) / observations.data.size();
 
     // The runs themselves are rounded to single precision.
     noise = std::sqrt(std::max(sum_of_squares(optimum.residuals) / freedom, 1e-10 * size));

@@ -1,12 +1,20 @@
 #include "inference/search/alignment.h"
 
+#include <algorithm>
+
 namespace polyfk
 {
 Alignments::Alignments(const Observations &observations, const std::size_t n_columns,
-                       const TrialMeans &means)
-    : n_columns(n_columns), n_rows(means.size() / observations.parcels.size()),
-      whole(n_columns * n_rows), by_fold(observations.n_folds + 1, whole)
+                       const TrialMeans &means, const std::optional<double> scale)
+    : n_columns(n_columns), n_rows(means.size() / observations.parcels.size()), scale(scale)
 {
+  if (observations.floor)
+  {
+    try_scales(observations, means);
+    return;
+  }
+  whole.resize(n_columns * n_rows);
+  by_fold.assign(observations.n_folds + 1, whole);
   for (const Observations::Datum &datum : observations.data)
     for (std::size_t row = 0; row < n_rows; ++row)
     {
@@ -19,6 +27,73 @@ Alignments::Alignments(const Observations &observations, const std::size_t n_col
       whole[k].add(1, own);
       by_fold[datum.fold][k].add(1, own);
     }
+}
+
+template <typename Misfit>
+Alignment Alignments::choose_rows(const double factor, const bool are_free,
+                                  const Misfit &misfit_at) const
+{
+  Alignment found{std::vector<unsigned>(n_columns), factor, 0};
+  for (std::size_t column = 0; column < n_columns; ++column)
+  {
+    double least = INFINITY;
+    for (std::size_t row = are_free ? 0 : column; row < (are_free ? n_rows : column + 1); ++row)
+      if (const double misfit = misfit_at(column * n_rows + row); misfit < least)
+      {
+        least = misfit;
+        found.rows[column] = row;
+      }
+    found.sum_of_squares += least;
+  }
+  return found;
+}
+
+void Alignments::try_scales(const Observations &observations, const TrialMeans &means)
+{
+  // Over the bounds of the scale, a third of a decade apart.
+  double largest = 0;
+  for (const Observations::Datum &datum : observations.data)
+    largest = std::max(largest, datum.value);
+  for (int k = -9; k <= (scale ? -9 : 9); ++k)
+    scales.push_back(scale.value_or(largest * std::pow(10, k / 3.0)));
+
+  misfits.assign(observations.n_folds + 1, std::vector<float>(scales.size() * n_columns * n_rows));
+  const double floor = observations.floor.value_or(0);
+  for (const Observations::Datum &datum : observations.data)
+  {
+    const double unit = 1 / (std::max(datum.value, 0.0) + floor);
+    for (std::size_t row = 0; row < n_rows; ++row)
+    {
+      const float mean = std::max(0.0F, means[row * observations.parcels.size() + datum.parcel]);
+      for (std::size_t k = 0; k < scales.size(); ++k)
+      {
+        const float residual =
+            datum.weight * std::log(static_cast<float>(unit * (scales[k] * mean + floor)));
+        const std::size_t place = (k * n_columns + datum.column) * n_rows + row;
+        misfits[datum.fold][place] += residual * residual;
+        misfits.back()[place] += residual * residual;
+      }
+    }
+  }
+}
+
+Alignment Alignments::best_of_logarithms(const unsigned fold, const bool are_free) const
+{
+  const bool leaves_out = fold + 1 < misfits.size();
+  Alignment best{std::vector<unsigned>(n_columns)};
+  for (std::size_t k = 0; k < scales.size(); ++k)
+  {
+    const Alignment found =
+        choose_rows(scales[k], are_free,
+                    [&](const std::size_t place)
+                    {
+                      const std::size_t at = k * n_columns * n_rows + place;
+                      return misfits.back()[at] - (leaves_out ? misfits[fold][at] : 0);
+                    });
+    if (found.sum_of_squares < best.sum_of_squares)
+      best = found;
+  }
+  return best;
 }
 
 void Alignments::Products::add(const double factor, const Products &other)
@@ -38,6 +113,8 @@ std::vector<Alignments::Products> Alignments::outside(const unsigned fold) const
 
 double Alignments::best_with_offsets(const unsigned fold) const
 {
+  if (!scales.empty())
+    return best_of_logarithms(fold, true).sum_of_squares;
   const std::vector<Products> kept = outside(fold);
   double total = 0;
   for (std::size_t column = 0; column < n_columns; ++column)
@@ -60,29 +137,18 @@ double Alignments::best_with_offsets(const unsigned fold) const
   return total;
 }
 
-Alignment Alignments::best(const unsigned fold, const std::optional<double> scale,
-                           const bool are_free) const
+Alignment Alignments::best(const unsigned fold, const bool are_free) const
 {
+  if (!scales.empty())
+    return best_of_logarithms(fold, are_free);
   const std::vector<Products> kept = outside(fold);
   const auto align = [&](const double factor)
   {
-    Alignment found{std::vector<unsigned>(n_columns), factor, 0};
-    for (std::size_t column = 0; column < n_columns; ++column)
-    {
-      double least = INFINITY;
-      for (std::size_t row = are_free ? 0 : column; row < (are_free ? n_rows : column + 1); ++row)
-      {
-        const Products &sums = kept[column * n_rows + row];
-        if (const double misfit = sums.data + factor * (factor * sums.means - 2 * sums.mixed);
-            misfit < least)
-        {
-          least = misfit;
-          found.rows[column] = row;
-        }
-      }
-      found.sum_of_squares += least;
-    }
-    return found;
+    return choose_rows(factor, are_free,
+                       [&](const std::size_t place) {
+                         return kept[place].data +
+                                factor * (factor * kept[place].means - 2 * kept[place].mixed);
+                       });
   };
   if (scale)
     return align(*scale);

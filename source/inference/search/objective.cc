@@ -202,8 +202,8 @@ std::vector<double> Objective::settle(std::vector<Estimate> &estimates)
   {
     if (means[k]->empty())
       continue;
-    const Alignment found = Alignments(observations, first_rows.size(), *means[k])
-                                .best(observations.n_folds, settings.scale, !has_times);
+    const Alignment found = Alignments(observations, first_rows.size(), *means[k], settings.scale)
+                                .best(observations.n_folds, !has_times);
     std::size_t next = settings.constants.size();
     for (std::size_t column = 0; !has_times && column < first_rows.size(); ++column, ++next)
       estimates[k].positions[next] = shared[next].position(course_times[found.rows[column]]);

@@ -103,11 +103,11 @@ std::vector<SeedSearch::Offer> SeedSearch::scan(const Estimate &reference,
         scanned.emplace_back(Offer{estimates[k], std::vector<double>(rankings.size(), INFINITY)});
     if (courses[k]->empty())
       continue;
-    const Alignments alignments(observations, objective.settings.columns.size(), *courses[k]);
+    const Alignments alignments(observations, objective.settings.columns.size(), *courses[k],
+                                objective.settings.scale);
     for (unsigned fold = 0; fold < rankings.size(); ++fold)
-      offer.costs[fold] = ground.empty()
-                              ? alignments.best(fold, objective.settings.scale, true).sum_of_squares
-                              : alignments.best_with_offsets(fold);
+      offer.costs[fold] = ground.empty() ? alignments.best(fold, true).sum_of_squares
+                                         : alignments.best_with_offsets(fold);
   }
   return scanned;
 }

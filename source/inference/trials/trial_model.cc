@@ -9,32 +9,22 @@
 
 namespace polyfk
 {
-namespace
-{
-Observation means_over(const Space &space, const std::size_t n_parcels,
-                       const std::function<std::uint32_t(const Point &)> &parcel_at)
-{
-  return {space, n_parcels,
-          [&](const CellIndex cell) { return parcel_at(space.mesh().fine().centroid(cell)); }};
-}
-} // namespace
-
 TrialModel::TrialModel(std::shared_ptr<const Setup> setup, const Parameters &parameters,
                        const Stage stage, const FitSettings &settings,
                        const Observations &observations, Log &log)
     : engine(std::make_shared<Engine>(std::move(setup), parameters, log, settings.names(),
                                       stage == Stage::screening ? Shortcuts{4, true}
                                                                 : Shortcuts{2, false})),
-      space(engine->space), observations(observations),
-      parcel_means(means_over(space, observations.parcels.size(), observations.parcel_at)),
+      space(engine->space), observations(observations), parcel_means(observations.on(space)),
       driver(engine)
 {
   if (!observations.sites.empty())
-    region_means.emplace(!observations.has_table
-                             ? means_over(space, observations.regions->labels.size(),
-                                          [&](const Point &x)
-                                          { return observations.regions->at(x); })
-                             : parcel_means);
+    region_means.emplace(
+        !observations.has_table
+            ? Observation(space, observations.regions->labels.size(),
+                          [&](const CellIndex cell)
+                          { return observations.regions->at(space.mesh().fine().centroid(cell)); })
+            : parcel_means);
 }
 
 std::string TrialModel::describe() const

@@ -1,6 +1,7 @@
 #include "mesh/agglomeration/agglomeration.h"
 
 #include "mesh/agglomeration/cell_graph.h"
+#include "mesh/agglomeration/zones.h"
 #include "mesh/mesh_parameters.h"
 
 #include <polyfk/base/format.h>
@@ -41,17 +42,17 @@ void require_polytope_for_each(const unsigned n_pieces, const unsigned n_polytop
                              "on an image set Mesh/Pieces = largest."));
 }
 
-std::vector<long long> agglomerate(const AgglomerationTask &task, const Parameters &parameters,
-                                   Log &log)
+std::vector<long long> agglomerate(AgglomerationTask task, const Parameters &parameters, Log &log)
 {
   const std::string method = parameters.text(agglomeration_method);
+  add_zones(task, parameters, log);
   std::vector<long long> labels = AgglomeratorRegistry::create(method, task, parameters, log);
   if (labels.size() != task.n_cells)
     throw std::logic_error(concat("The agglomerator \"", method, "\" returned ", labels.size(),
                                   " labels for ", task.n_cells, " cells."));
 
   const Groups groups = group_by_label(labels);
-  const Groups pieces = CellGraph(task.mesh, task.n_cells).pieces(&groups);
+  const Groups pieces = CellGraph(task.mesh, task.n_cells).pieces(&groups, task.zones);
   if (pieces.count == groups.count)
     return labels;
 
@@ -70,7 +71,8 @@ std::vector<long long> agglomerate(const AgglomerationTask &task, const Paramete
     is_taken[groups.of_cell[piece[0]]] = true;
   }
   log.warn(concat(parameters.where(agglomeration_method), " \"", method,
-                  "\" has agglomerates that are not connected by faces, such as number ",
+                  "\" has agglomerates that are not connected by faces",
+                  task.zones.empty() ? "" : " or that mix what is kept apart", ", such as number ",
                   example.value_or(0), ". Each piece becomes a polytope, which makes ",
                   pieces.count, " instead of ", groups.count, "."));
   return labels;
@@ -80,11 +82,14 @@ std::vector<long long> agglomerate_whole(const FineMesh &mesh, const Parameters 
                                          const Communicator &communicator, Log &log)
 {
   const unsigned n_polytopes = requested_polytopes(parameters, mesh.n_cells());
-  const AgglomerationTask task{mesh, mesh.n_cells(), n_polytopes};
+  AgglomerationTask task{mesh, mesh.n_cells(), n_polytopes};
   const std::string method = parameters.text(agglomeration_method);
   const std::vector<std::string> shared = SharedAgglomeratorRegistry::names();
   if (std::find(shared.begin(), shared.end(), method) != shared.end())
+  {
+    communicator.collectively([&] { add_zones(task, parameters, log); });
     return SharedAgglomeratorRegistry::create(method, task, parameters, communicator, log);
+  }
 
   std::vector<long long> labels;
   communicator.on_root([&] { labels = agglomerate(task, parameters, log); });

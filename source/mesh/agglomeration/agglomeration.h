@@ -20,9 +20,9 @@ std::uint64_t requested_polytopes(const Parameters &parameters, std::uint64_t n_
 void require_polytope_for_each(unsigned n_pieces, unsigned n_polytopes,
                                const Parameters &parameters);
 
-/// A label for each cell of the task, such that the cells of each label are connected.
-std::vector<long long> agglomerate(const AgglomerationTask &task, const Parameters &parameters,
-                                   Log &log);
+/// A label for each cell of the task, such that the cells of each label are connected, and
+/// lie in one zone.
+std::vector<long long> agglomerate(AgglomerationTask task, const Parameters &parameters, Log &log);
 
 /// Those methods of AgglomeratorRegistry that all ranks can work on together. Each rank is given
 /// the whole mesh and returns all labels, and the cells of each label must be connected.

@@ -110,7 +110,7 @@ CellGraph::CellGraph(const FineMesh &mesh, const CellIndex n) : cells(n)
   }
 }
 
-Groups CellGraph::pieces(const Groups *groups) const
+Groups CellGraph::pieces(const Groups *groups, const std::vector<unsigned> &zones) const
 {
   Groups result{0, std::vector<unsigned>(size(), no_cell)};
   std::vector<CellIndex> reached;
@@ -123,7 +123,8 @@ Groups CellGraph::pieces(const Groups *groups) const
     for (std::size_t i = 0; i < reached.size(); ++i)
       for (const CellIndex other : neighbors(reached[i]))
         if (result.of_cell[other] == no_cell &&
-            (groups == nullptr || groups->of_cell[other] == groups->of_cell[start]))
+            (groups == nullptr || groups->of_cell[other] == groups->of_cell[start]) &&
+            (zones.empty() || zones[other] == zones[start]))
         {
           result.of_cell[other] = result.count;
           reached.push_back(other);
@@ -162,6 +163,6 @@ void warn_of_pieces(const unsigned n_pieces, const std::string &origin, Log &log
 {
   if (n_pieces > 1)
     log.warn(concat(origin, ": the mesh is disconnected: it has ", n_pieces,
-                    " pieces that share no face, so nothing spreads from one to another."));
+                    " pieces that share no face, so nothing diffuses from one to another."));
 }
 } // namespace polyfk

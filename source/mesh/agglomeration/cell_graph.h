@@ -41,8 +41,9 @@ struct CellGraph
             static_cast<std::size_t>(first_link[cell + 1] - first_link[cell])};
   }
 
-  /// The connected pieces, numbered by their first cells. With @p groups, those of each group.
-  Groups pieces(const Groups *groups = nullptr) const;
+  /// The connected pieces, numbered by their first cells. With @p groups, those of each group,
+  /// and with @p zones those within each zone.
+  Groups pieces(const Groups *groups = nullptr, const std::vector<unsigned> &zones = {}) const;
 
   /// The graph of each group, with its cells in ascending order.
   std::vector<CellGraph> split(const Groups &groups) const;

@@ -107,7 +107,7 @@ std::vector<long long> divide(const AgglomerationTask &task, const std::vector<f
 
   {
     const CellGraph whole(task.mesh, task.n_cells);
-    const Groups pieces = whole.pieces();
+    const Groups pieces = whole.pieces(nullptr, task.zones);
     require_polytope_for_each(pieces.count, task.n_polytopes, parameters);
     enqueue(whole, pieces, task.n_polytopes);
   }

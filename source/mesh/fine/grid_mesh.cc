@@ -1,5 +1,6 @@
 #include "mesh/fine/grid_mesh.h"
 
+#include "mesh/barriers.h"
 #include "mesh/fine/stored_checks.h"
 #include "mesh/geometry/gauss.h"
 
@@ -241,6 +242,16 @@ void GridMesh::get_faces(const CellIndex cell, std::vector<FineFace> &faces) con
     faces[2 * d] = {cell_at_place[place - block_strides[d]], static_cast<int>(2 * d)};
     faces[2 * d + 1] = {cell_at_place[place + block_strides[d]], static_cast<int>(2 * d + 1)};
   }
+  for (unsigned f = 0; !closed_faces.empty() && closed_faces[cell] >> f != 0 && f < faces.size();
+       ++f)
+    if ((closed_faces[cell] >> f & 1) != 0)
+      faces[f] = {no_cell, barrier_id};
+}
+
+void GridMesh::close_face(const CellIndex cell, const unsigned face)
+{
+  closed_faces.resize(n_cells());
+  closed_faces[cell] |= 1U << face;
 }
 
 void GridMesh::append_vertices(const CellIndex cell, std::vector<Point> &vertices) const
@@ -315,6 +326,8 @@ std::unique_ptr<FineMesh> GridMesh::subset(const Span<const CellIndex> cells) co
     part->set_places(block(), std::move(places));
   }
   part->data = data.subset(cells);
+  for (std::size_t k = 0; k < cells.size() && !closed_faces.empty(); ++k)
+    part->closed_faces.push_back(closed_faces[cells[k]]);
   return part;
 }
 } // namespace polyfk

@@ -82,6 +82,12 @@ public:
   /// Replaces the cells, in the same layer if it is one. `data` is left to the caller.
   void set_places(const Block &block, std::vector<std::uint32_t> places);
 
+  /// Makes a face part of a barrier, as seen from this cell.
+  void close_face(CellIndex cell, unsigned face);
+
+  /// By cell, a bit for each face that is closed; empty if none is.
+  std::vector<std::uint8_t> closed_faces;
+
 private:
   void place_cells(const std::vector<std::uint64_t> &voxels);
 

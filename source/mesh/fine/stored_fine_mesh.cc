@@ -116,6 +116,7 @@ void save_fine_mesh(const FineMesh &mesh, Archive &archive)
               grid->n_cells() > 0 ? std::vector{grid->voxel(0)} : std::vector<std::uint64_t>());
   archive.put("cells/block", std::array{grid->block()});
   archive.put("cells/places", grid->places());
+  archive.put("cells/closed faces", grid->closed_faces);
 }
 
 std::unique_ptr<FineMesh> load_fine_mesh(const Archive &archive)
@@ -130,6 +131,8 @@ std::unique_ptr<FineMesh> load_fine_mesh(const Archive &archive)
   auto grid = std::make_unique<GridMesh>(lattice, data.dimension, data.plane_normal, first);
   grid->set_places(archive.get<GridMesh::Block>("cells/block", 1)[0],
                    archive.get<std::uint32_t>("cells/places", data.tissue.size()));
+  grid->closed_faces = archive.get<std::uint8_t>("cells/closed faces");
+  require_sound(grid->closed_faces.empty() || grid->closed_faces.size() == data.tissue.size());
   grid->data = std::move(data);
   return grid;
 }

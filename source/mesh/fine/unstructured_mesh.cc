@@ -1,5 +1,6 @@
 #include "mesh/fine/unstructured_mesh.h"
 
+#include "mesh/barriers.h"
 #include "mesh/fine/stored_checks.h"
 #include "mesh/geometry/gauss.h"
 #include "mesh/geometry/polygon.h"
@@ -86,6 +87,11 @@ void UnstructuredMesh::get_faces(const CellIndex cell, std::vector<FineFace> &fa
 {
   faces.assign(cells.links.begin() + cells.first_face[cell],
                cells.links.begin() + cells.first_face[cell + 1]);
+}
+
+void UnstructuredMesh::close_face(const CellIndex cell, const unsigned face)
+{
+  cells.links[cells.first_face[cell] + face] = {no_cell, barrier_id};
 }
 
 void UnstructuredMesh::append_vertices(const CellIndex cell, std::vector<Point> &vertices) const

@@ -37,6 +37,9 @@ public:
   std::vector<bool> touches_boundary() const override;
   std::unique_ptr<FineMesh> subset(Span<const CellIndex> kept) const override;
 
+  /// Makes a face part of a barrier, as seen from this cell.
+  void close_face(CellIndex cell, unsigned face);
+
 private:
   UnstructuredMesh() = default;
 

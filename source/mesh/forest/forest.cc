@@ -2,6 +2,7 @@
 
 #include "mesh/agglomeration/agglomeration.h"
 #include "mesh/agglomeration/cell_graph.h"
+#include "mesh/barriers.h"
 #include "mesh/forest/refinable.h"
 #include "mesh/mesh_parameters.h"
 #include "mesh/sources/generator_source.h"
@@ -31,6 +32,7 @@ PolytopalMesh::Part agglomerate_on_each_rank(RankCells cells, const Parameters &
   { return cell * n_polytopes / n_cells; };
   PolytopalMesh::Part part;
   part.fine = std::move(cells.fine);
+  raise_barriers(*part.fine, n_owned, parameters, communicator, log);
   Groups groups;
   communicator.collectively(
       [&]

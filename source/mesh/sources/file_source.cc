@@ -1,4 +1,5 @@
 // `Mesh/Source = file`: a mesh in the format of Gmsh, Medit or VTK.
+#include "input/units.h"
 #include "mesh/fine/cell_arrays.h"
 #include "mesh/fine/tissues.h"
 #include "mesh/fine/unstructured_mesh.h"
@@ -46,7 +47,7 @@ void warn_of_metres(const UnstructuredMesh &mesh, const std::string &origin, Log
   }
   log.warn(concat(origin, ": the mesh measures only ", significant(size, 3),
                   " across, which looks like metres, but lengths are taken as millimetres. If "
-                  "so, scale it by 1000."));
+                  "so, scale it by 1000, or set Units/Length to m."));
 }
 
 std::unique_ptr<FineMesh> read_fine_mesh(const Parameters &parameters, Log &log)
@@ -72,7 +73,8 @@ std::unique_ptr<FineMesh> read_fine_mesh(const Parameters &parameters, Log &log)
       region_names[region.second] = name;
   std::unique_ptr<UnstructuredMesh> mesh =
       make_unstructured_mesh(std::move(list), regions, Tissues(parameters, region_names), log);
-  warn_of_metres(*mesh, origin, log);
+  if (millimetres_per_unit(parameters) == 1)
+    warn_of_metres(*mesh, origin, log);
   return mesh;
 }
 

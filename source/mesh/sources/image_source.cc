@@ -2,6 +2,7 @@
 #include "imaging/input_image.h"
 #include "input/input_files.h"
 #include "input/text.h"
+#include "input/units.h"
 #include "mesh/agglomeration/cell_graph.h"
 #include "mesh/fine/grid_mesh.h"
 #include "mesh/fine/tissues.h"
@@ -81,8 +82,9 @@ Block choose_block(const Parameters &parameters, const VoxelLattice &ras, const 
   if (layer < 0 || layer >= ras.size[axis])
     parameters.refuse(mesh_slice,
                       concat("lies outside ", name, ", whose layers run from ", "xyz"[axis], " = ",
-                             first, " to ", first + (ras.size[axis] - 1) * spacing,
-                             " mm. Give a world coordinate in that range."));
+                             first, " to ", first + (ras.size[axis] - 1) * spacing, " ",
+                             parameters.text(length_unit),
+                             ". Give a world coordinate in that range."));
   block.begin[axis] = layer;
   block.end[axis] = block.begin[axis] + 1;
   return block;

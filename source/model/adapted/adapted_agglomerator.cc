@@ -25,8 +25,11 @@ constexpr double grains_per_tile = 4096;
 /// The tiles leave this many clusters for each polytope, so that their borders hardly show.
 constexpr double clusters_per_polytope = 4;
 
-std::vector<long long> tile_of_cell(const FineMesh &mesh, const double n_grains)
+/// The tiles are cut along the task's zones, and @p zone_of_tile gets the zone of each.
+std::vector<long long> tile_of_cell(const AgglomerationTask &task, const double n_grains,
+                                    std::vector<unsigned> &zone_of_tile)
 {
+  const FineMesh &mesh = task.mesh;
   double measure = 0;
   for (CellIndex cell = 0; cell < mesh.n_cells(); ++cell)
     measure += mesh.measure(cell);
@@ -34,7 +37,7 @@ std::vector<long long> tile_of_cell(const FineMesh &mesh, const double n_grains)
   const Blocks blocks(mesh, cell_measure, mesh.n_cells() / n_grains);
   const std::int64_t width = std::lround(std::pow(grains_per_tile, 1.0 / mesh.data.dimension));
 
-  std::map<std::array<std::int64_t, 3>, long long> numbers;
+  std::map<std::pair<std::array<std::int64_t, 3>, unsigned>, long long> numbers;
   auto last = numbers.end();
   std::vector<long long> tiles(mesh.n_cells());
   for (CellIndex cell = 0; cell < mesh.n_cells(); ++cell)
@@ -42,8 +45,10 @@ std::vector<long long> tile_of_cell(const FineMesh &mesh, const double n_grains)
     std::array<std::int64_t, 3> tile = blocks.around(mesh.centroid(cell));
     for (std::int64_t &index : tile)
       index = std::floor(static_cast<double>(index) / width);
-    if (last == numbers.end() || last->first != tile)
-      last = numbers.try_emplace(tile, numbers.size()).first;
+    const std::pair key(tile, task.zones.empty() ? 0 : task.zones[cell]);
+    if (last == numbers.end() || last->first != key)
+      last = numbers.try_emplace(key, numbers.size()).first;
+    zone_of_tile.resize(numbers.size(), key.second);
     tiles[cell] = last->second;
   }
   return tiles;
@@ -130,10 +135,9 @@ std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
 }
 
 /// The label of each owned cell of @p tiles; nothing if there are fewer grains than polytopes.
-std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles,
-                                                 const AgglomerationTask &task,
-                                                 const double n_grains,
-                                                 const Parameters &parameters)
+std::optional<std::vector<unsigned>>
+label_cells(const PolytopalMesh &tiles, const std::vector<unsigned> &zone_of_tile,
+            const AgglomerationTask &task, const double n_grains, const Parameters &parameters)
 {
   // The run will say the same things when it makes the model on its own polytopes.
   Log unheard;
@@ -156,6 +160,12 @@ std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles,
   std::vector<unsigned> cluster_of_grain =
       merge_in_tiles(grains, probes, GrainIntegrals(grains, probes, task.mesh.centroid(0), length),
                      n_polytopes, clusters);
+  std::vector<unsigned> zones(clusters.size());
+  for (const Polytope &tile : tiles.polytopes())
+    for (unsigned k = grains.first_of_polytope[tile.index];
+         k < grains.first_of_polytope[tile.index + 1]; ++k)
+      zones[cluster_of_grain[k]] = zone_of_tile[tile.label];
+  zones = ranks.all_gather(zones);
   const unsigned first = ranks.offset(clusters.size());
   for (unsigned &cluster : cluster_of_grain)
     cluster += first;
@@ -167,7 +177,8 @@ std::optional<std::vector<unsigned>> label_cells(const PolytopalMesh &tiles,
     probes.for_each_neighbor(k,
                              [&](const unsigned other)
                              {
-                               if (cluster_of_grain[k] < cluster_of_grain[other])
+                               if (cluster_of_grain[k] < cluster_of_grain[other] &&
+                                   zones[cluster_of_grain[k]] == zones[cluster_of_grain[other]])
                                  edges.push_back({cluster_of_grain[k], cluster_of_grain[other]});
                              });
   std::sort(edges.begin(), edges.end());
@@ -198,13 +209,14 @@ std::vector<long long> adapt(const AgglomerationTask &task, const Parameters &pa
 
   double n_grains =
       std::min<double>(mesh.n_cells(), std::max(grains_per_polytope * n_polytopes, fewest_grains));
-  labels = tile_of_cell(mesh, n_grains);
+  std::vector<unsigned> zone_of_tile;
+  labels = tile_of_cell(task, n_grains, zone_of_tile);
   const PolytopalMesh tiles(mesh, labels, ranks);
 
   // Where the cells crowd together, blocks of an average size make too few grains.
   std::optional<std::vector<unsigned>> own;
   for (; !own; n_grains *= 8)
-    own = label_cells(tiles, task, n_grains, parameters);
+    own = label_cells(tiles, zone_of_tile, task, n_grains, parameters);
 
   // The cells of a tile have kept their order, and the tiles follow each other over the ranks.
   std::vector<std::array<long long, 2>> sizes;
@@ -230,7 +242,7 @@ const AgglomeratorRegistry alone("adapted",
                                    std::vector<CellIndex> cells(task.n_cells);
                                    std::iota(cells.begin(), cells.end(), 0);
                                    return adapt({*task.mesh.subset(cells), task.n_cells,
-                                                 task.n_polytopes, task.diffusivity},
+                                                 task.n_polytopes, task.diffusivity, task.zones},
                                                 parameters, Communicator(MPI_COMM_SELF), log);
                                  });
 } // namespace

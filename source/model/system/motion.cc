@@ -2,6 +2,7 @@
 
 #include "dg/operators/penalty.h"
 #include "input/text.h"
+#include "model/connectome.h"
 
 #include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
@@ -78,7 +79,8 @@ std::string Shape::key() const
 Motion::Motion(const Parameters &parameters, const SpeciesParameters &species,
                FormulaReader &reader)
     : extracellular(reader.per_tissue(*species.extracellular_diffusion)),
-      axonal(reader.per_tissue(*species.axonal_diffusion)), may_rest(is_system(parameters)),
+      axonal(reader.per_tissue(*species.axonal_diffusion)),
+      may_rest(is_system(parameters) || !parameters.text(connectome_file).empty()),
       is_scalable(scales_with_diffusivity(parameters))
 {
 }

@@ -30,7 +30,7 @@ class Motion
 public:
   Motion(const Parameters &parameters, const SpeciesParameters &species, FormulaReader &reader);
 
-  /// Whether it is a species of a system, and does not move.
+  /// Whether it does not diffuse, which is allowed in a system and with a connectome.
   bool rests(const Constants &constants) const;
 
   /// That of an isotropic diffusivity of 1, if it rests.

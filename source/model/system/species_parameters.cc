@@ -4,6 +4,7 @@
 #include "input/definitions.h"
 #include "input/text.h"
 #include "model/coefficients.h"
+#include "model/connectome.h"
 #include "model/exact_solution.h"
 #include "model/initial_condition.h"
 #include "model/load_data.h"
@@ -34,11 +35,14 @@ const Parameter own_reaction(
     Role::run);
 
 const Parameter own_extracellular("Species/NAME/Extracellular diffusion", "0", Pattern::text(),
-                                  "mm^2/year", "As in Model. 0: the species does not move.",
+                                  "mm^2/year", "As in Model. 0: the species does not diffuse.",
                                   Role::run);
 
 const Parameter own_axonal("Species/NAME/Axonal diffusion", "0", Pattern::text(), "mm^2/year",
                            "As in Model, along the fibres of Model/Fibres.", Role::run);
+
+const Parameter own_transport("Species/NAME/Transport rate", "0", Pattern::text(), "1/year",
+                              "As in Model, along the connectome.", Role::run);
 
 const Parameter own_initial("Species/NAME/Initial value", "0", Pattern::text(), "none",
                             "The concentration at time 0, as an expression in x, y and z.",
@@ -110,8 +114,9 @@ std::vector<std::string> read_names(const Parameters &parameters)
                                        suggestion(name, names));
   };
   for (const std::string &name : parameters.names(own_reaction))
-    for (const Parameter *parameter : {&own_reaction, &own_extracellular, &own_axonal, &own_initial,
-                                       &own_forcing, &own_dirichlet, &own_flux, &own_exact})
+    for (const Parameter *parameter :
+         {&own_reaction, &own_extracellular, &own_axonal, &own_transport, &own_initial,
+          &own_forcing, &own_dirichlet, &own_flux, &own_exact})
       if (is_set(parameters, parameter->named(name)))
         require_listed(parameter->named(name), name);
 
@@ -135,11 +140,11 @@ std::vector<SpeciesParameters> list_species(const Parameters &parameters, Log &l
   if (!is_system(parameters))
   {
     warn_if_set(species_names);
-    return {{"", nullptr, &extracellular_diffusion, &axonal_diffusion, &initial_value, &forcing,
-             &dirichlet_value, &neumann_flux, nullptr}};
+    return {{"", nullptr, &extracellular_diffusion, &axonal_diffusion, &transport_rate,
+             &initial_value, &forcing, &dirichlet_value, &neumann_flux, nullptr}};
   }
-  for (const Parameter *parameter : {&extracellular_diffusion, &axonal_diffusion, &conversion_rate,
-                                     &clearance_rate, &carrying_capacity})
+  for (const Parameter *parameter : {&extracellular_diffusion, &axonal_diffusion, &transport_rate,
+                                     &conversion_rate, &clearance_rate, &carrying_capacity})
     warn_if_set(*parameter);
 
   std::vector<SpeciesParameters> all;
@@ -157,9 +162,9 @@ std::vector<SpeciesParameters> list_species(const Parameters &parameters, Log &l
     };
     const Parameter *exact = own_or(own_exact, exact_solution_source);
     all.push_back({name, &own_reaction.named(name), &own_extracellular.named(name),
-                   &own_axonal.named(name), own_or(own_initial, initial_value),
-                   own_or(own_forcing, forcing), own_or(own_dirichlet, dirichlet_value),
-                   own_or(own_flux, neumann_flux),
+                   &own_axonal.named(name), &own_transport.named(name),
+                   own_or(own_initial, initial_value), own_or(own_forcing, forcing),
+                   own_or(own_dirichlet, dirichlet_value), own_or(own_flux, neumann_flux),
                    exact == &exact_solution_source ? nullptr : exact});
   }
   return all;

@@ -15,6 +15,7 @@ struct SpeciesParameters
 
   const Parameter *extracellular_diffusion;
   const Parameter *axonal_diffusion;
+  const Parameter *transport_rate;
   const Parameter *initial_value;
   const Parameter *forcing;
   const Parameter *dirichlet_value;

@@ -1,10 +1,10 @@
-// A fine cell belongs to the atlas region at its centroid.
+// The tables by atlas region.
 #include "base/files.h"
-#include "imaging/atlas.h"
+#include "mesh/parcellation.h"
 #include "mesh/sources/file_coordinates.h"
 #include "output/csv.h"
 #include "output/observers/observers.h"
-#include <polyfk/engine/observation.h>
+#include <polyfk/dg/observation.h>
 
 #include <polyfk/base/format.h>
 
@@ -16,47 +16,6 @@ namespace polyfk
 {
 namespace
 {
-/// The regions that meet the tissue.
-struct Parcellation
-{
-  /// Collective.
-  Parcellation(const Atlas &atlas, const PolytopalMesh &mesh);
-
-  std::vector<int> labels;
-  std::vector<std::string> names;
-  std::vector<double> measures;
-
-  /// By owned cell, an index into the above or no_parcel.
-  std::vector<std::uint32_t> region_of;
-};
-
-Parcellation::Parcellation(const Atlas &atlas, const PolytopalMesh &mesh)
-    : region_of(mesh.n_owned_cells(), no_parcel)
-{
-  const std::vector<int> &all = atlas.labels();
-  std::vector<double> all_measures(all.size());
-  for (CellIndex cell = 0; cell < region_of.size(); ++cell)
-    if (const int label = atlas.label_at(mesh.fine().centroid(cell)); label != 0)
-    {
-      region_of[cell] = std::lower_bound(all.begin(), all.end(), label) - all.begin();
-      all_measures[region_of[cell]] += mesh.fine().measure(cell);
-    }
-  mesh.communicator().sum_each(all_measures);
-
-  std::vector<std::uint32_t> renumbered(all.size());
-  for (std::size_t k = 0; k < all.size(); ++k)
-    if (all_measures[k] > 0)
-    {
-      renumbered[k] = labels.size();
-      labels.push_back(all[k]);
-      names.push_back(atlas.name(all[k]));
-      measures.push_back(all_measures[k]);
-    }
-  for (std::uint32_t &region : region_of)
-    if (region != no_parcel)
-      region = renumbered[region];
-}
-
 std::vector<std::string> columns(std::vector<std::string> names)
 {
   names.insert(names.begin(), "time");

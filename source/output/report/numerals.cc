@@ -47,18 +47,19 @@ std::string percentage(const double fraction)
   return fraction > 0.999 ? "> 99.9 %" : fixed(100 * fraction, 1) + " %";
 }
 
-std::string Units::moment(const double time) const
+std::string Units::moment(const double when) const
 {
-  return concat("t = ", time, time == 1 && !is_exercise ? " year" : years());
+  return concat("t = ", when, after_time().substr(0, when == 1 ? time.size() : std::string::npos));
 }
 
 std::string Units::of_time(const std::string &name) const
 {
-  return is_exercise ? name : name + " (years)";
+  return time.empty() ? name : concat(name, " (", time, ')');
 }
 
 std::string Units::of_length(const std::string &name, const unsigned power) const
 {
-  return is_exercise ? name : concat(name, " (mm", std::array{"", "²", "³"}.at(power - 1), ')');
+  return length.empty() ? name
+                        : concat(name, " (", length, std::array{"", "²", "³"}.at(power - 1), ')');
 }
 } // namespace polyfk

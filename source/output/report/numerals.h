@@ -17,17 +17,14 @@ std::string rounded(double value);
 /// "12.3 %". Only none and all become 0 % and 100 %.
 std::string percentage(double fraction);
 
-/// Years and millimetres. A problem with an exact solution is an exercise, and has no units.
-class Units
+/// Such as "years" and "mm". A problem with an exact solution is an exercise, and has none.
+struct Units
 {
-public:
-  explicit Units(const bool is_exercise) : is_exercise(is_exercise) {}
-
   /// " years", to follow a number.
-  std::string years() const { return is_exercise ? "" : " years"; }
+  std::string after_time() const { return time.empty() ? "" : " " + time; }
 
   /// "t = 2.5 years".
-  std::string moment(double time) const;
+  std::string moment(double when) const;
 
   /// "@p name (years)".
   std::string of_time(const std::string &name) const;
@@ -35,7 +32,7 @@ public:
   /// "@p name (mm²)" for a @p power of 2.
   std::string of_length(const std::string &name, unsigned power) const;
 
-private:
-  bool is_exercise;
+  std::string time{};
+  std::string length{};
 };
 } // namespace polyfk

@@ -18,7 +18,7 @@ class RunPage
 {
 public:
   RunPage(const std::filesystem::path &directory, const RunFindings &findings)
-      : directory(directory), summary(findings.summary), units(summary.has_exact_solution()),
+      : directory(directory), summary(findings.summary), units(summary.units()),
         page(directory, title(), headline())
   {
   }
@@ -94,11 +94,11 @@ private:
                          concat(norm.name, " error")});
     else
     {
-      add("/activation/first", units.years(), "first activation");
-      add("/activation/mean", units.years(), "mean activation time");
-      add("/activation/error_indicator", units.years(), "its mean error, by the indicator");
-      add("/activation/estimated_error", units.years(), "its mean error, by a finer run");
-      add("/activation/last", units.years(), "latest activation");
+      add("/activation/first", units.after_time(), "first activation");
+      add("/activation/mean", units.after_time(), "mean activation time");
+      add("/activation/error_indicator", units.after_time(), "its mean error, by the indicator");
+      add("/activation/estimated_error", units.after_time(), "its mean error, by a finer run");
+      add("/activation/last", units.after_time(), "latest activation");
     }
     add("/mean", "", "mean concentration at the end");
     add("/lowest", "", "lowest concentration at any time");
@@ -134,9 +134,9 @@ private:
       page.heading(maps.error_sources->title);
       page.paragraph(
           concat("The error indicator puts the polytopes' error at ",
-                 significant(summary.number("/activation/error_in_space"), 2), units.years(),
+                 significant(summary.number("/activation/error_in_space"), 2), units.after_time(),
                  ", and that of the steps at ",
-                 significant(summary.number("/activation/error_in_time"), 2), units.years(),
+                 significant(summary.number("/activation/error_in_time"), 2), units.after_time(),
                  ". The map shows how large the polytopes' error would be if all were like the one "
                  "at each place. The front carries that error on to the tissue behind."));
       add_map("error_sources", *maps.error_sources);

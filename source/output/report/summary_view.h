@@ -2,10 +2,13 @@
 // is null or missing there, so nothing here throws.
 #pragma once
 
+#include "output/report/numerals.h"
+
 #include <polyfk/base/point.h>
 
 #include <nlohmann/json_fwd.hpp>
 
+#include <cmath>
 #include <optional>
 #include <string>
 
@@ -28,6 +31,11 @@ public:
   std::optional<Point> point(const std::string &pointer) const;
 
   bool has_exact_solution() const { return !std::isnan(number("/errors/l2")); }
+
+  Units units() const
+  {
+    return has_exact_solution() ? Units() : Units{text("/units/time"), text("/units/length")};
+  }
 
 private:
   const nlohmann::json *summary;

@@ -1,6 +1,8 @@
 // `Time stepping/Scheme = split Chebyshev`: Strang's splitting into half a step of the reaction, a
-// step of the diffusion, and another half of the reaction.
+// step of the diffusion, and another half of the reaction. Transport takes half a step on each
+// side of the diffusion.
 #include "dg/operators/diffusion_internals.h"
+#include "dg/operators/transport.h"
 #include "solver/scaled_load.h"
 #include "solver/split/diffusion_flow.h"
 #include "solver/split/lag_gauge.h"
@@ -49,6 +51,7 @@ public:
       const std::size_t lane = k / fields.size();
       if (&equation.diffusion.space() != &space)
         throw std::invalid_argument("The split scheme needs all equations on one space.");
+      transports.push_back(equation.transport);
       const LoadData &data = equation.data;
       has_data |= data.forcing.value || data.dirichlet_value.value || data.neumann_flux.value;
       for (const TimeFunction *datum : {&data.forcing, &data.dirichlet_value, &data.neumann_flux})
@@ -87,6 +90,10 @@ public:
       for (Field &field : fields)
         for (std::size_t i = lane; !lanes.alive[lane] && i < field.size(); i += width)
           field[i] = 0;
+    // A switch of the transport may wake any polytope.
+    if (step.last_length == 0 && std::count(transports.begin(), transports.end(), nullptr) !=
+                                     std::ptrdiff_t(transports.size()))
+      std::fill(idle.begin(), idle.end(), 0);
     next = fields;
     n_products = 0;
     is_active.assign(idle.size() + space.mesh().ghost_polytopes().size(), 0);
@@ -188,6 +195,26 @@ private:
     }
   }
 
+  /// By the half of the @p step that begins at @p from. It moves the idle polytopes too, so that
+  /// they hear distant regions.
+  void transport(const std::size_t f, const TimeStep &step, const double from, Field &field) const
+  {
+    const TransportOperator *network = nullptr;
+    ByLane halves{};
+    for (unsigned lane = 0; lane < lanes.n_members(); ++lane)
+      if (const auto &own = transports[lane * fields.size() + f]; own && lanes.alive[lane])
+      {
+        network = &own->network;
+        halves[lane] = step.length / 2 * own->rate(from + step.length / 4);
+        if (own->fastest * step.length > 2 * TransportOperator::longest_reach)
+          throw Divergence("the transport is too fast for the step");
+      }
+    if (network == nullptr)
+      return;
+    network->advance(field, halves, width);
+    sizes.truncate(field.data());
+  }
+
   /// A step that @p is_check leaves no marks, and is as much stricter with the reaction as it is
   /// shorter, so that its error there is less too. It takes the data at its ends, so that no jump
   /// of theirs escapes it.
@@ -204,10 +231,12 @@ private:
     earlier = state;
     for (std::size_t f = 0; f < state.size(); ++f)
     {
+      transport(f, step, step.from, state[f]);
       if (has_data)
         take_data(f, step, is_check, state[f]);
       n_products += diffusions[f]->advance(state[f], has_data ? &source : nullptr, spans(f, step),
                                            lanes, idle);
+      transport(f, step, step.from + half, state[f]);
     }
     if (!is_check)
       mark_changes(step.length);
@@ -245,7 +274,6 @@ private:
   /// Marks the polytopes that have changed too much since `earlier` to be saturated.
   void mark_changes(const double length)
   {
-
     for (std::size_t f = 0; f < fields.size(); ++f)
     {
       earlier[f].add(-1, next[f]);
@@ -293,7 +321,10 @@ private:
   std::map<const DiffusionOperator *, std::shared_ptr<DiffusionFlow>> flows;
   std::vector<DiffusionFlow *> diffusions;
 
+  /// By equation.
+  std::vector<std::shared_ptr<const Transport>> transports;
   std::deque<ScaledLoad> loads;
+
   bool has_data = false;
   bool data_vary = false;
   ByLane rates{};
@@ -319,7 +350,11 @@ const SchemeRegistry registration(split_scheme,
                                                     return std::make_unique<SplitIntegrator>(
                                                         equations, stepping, lanes);
                                                   },
-                                                  0.75, 1000, true, true};
+                                                  0.75,
+                                                  1000,
+                                                  TransportOperator::longest_reach,
+                                                  true,
+                                                  true};
                                   });
 } // namespace
 } // namespace polyfk

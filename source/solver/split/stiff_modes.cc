@@ -72,8 +72,10 @@ void StiffModes::apply(double *values, const unsigned width, const bool is_trans
       std::fill_n(values, n * width, 0);
       if (const MatrixView matrix{block, n, n, n, 1}; width > 1)
         add_lane_product(is_transposed ? matrix.transposed() : matrix, given.data(), values);
+      else if (is_transposed)
+        transposed_product(n, block, given.data(), values);
       else
-        (is_transposed ? transposed_product : add_product)(n, block, given.data(), values);
+        add_product(n, block, given.data(), values);
     }
 }
 

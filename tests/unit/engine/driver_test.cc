@@ -156,6 +156,28 @@ TEST_P(ParallelEnsemble, EachMemberHasTheMeansOfItsOwnRun)
         << k;
 }
 
+TEST(ParallelTransport, EachMemberHasTheMeansOfItsOwnRun)
+{
+  Image labels;
+  labels.lattice = {{4, 1, 1}, {Point(3, 2, 0), {Point(6, 0, 0), Point(0, 5, 0), Point(0, 0, 1)}}};
+  labels.values = {1, 2, 0, 3};
+  Parameters parameters = strip_with({{"Atlas/File", "labels"},
+                                      {"Connectome/File", "axons"},
+                                      {"Connectome/Direction", "anterograde"},
+                                      {"Model/Transport rate", "k * t"}});
+  parameters.inputs().provide("labels", labels);
+  parameters.inputs().provide("axons", "0,1,3\n0,0,1\n2,0,0");
+  Strip strip(parameters);
+  const std::vector<Member> members = spread_members(ensemble_width());
+  EXPECT_EQ(strip.driver.passes(members).size(), 1U);
+  const std::vector<Outcome> outcomes = strip.run(members);
+  for (const std::size_t k : {std::size_t{0}, members.size() - 1})
+    EXPECT_THAT(outcomes[k].values, Pointwise(DoubleNear(1e-3), run_alone(parameters, members[k])));
+
+  // Diffusion alone leaves the far end below 1e-4.
+  EXPECT_GT(outcomes[0].values.at(5), 0.05);
+}
+
 TEST(Driver, WhatMembersCannotShareTakesPassesOfItsOwn)
 {
   for (const Settings &settings :

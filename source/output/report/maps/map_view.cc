@@ -1,5 +1,6 @@
 #include "output/report/maps/map_view.h"
 
+#include "input/units.h"
 #include <polyfk/base/format.h>
 
 #include <algorithm>
@@ -25,9 +26,9 @@ Panel blank_panel(const Section &section, const PolytopalMesh &mesh)
   const std::string level = concat("xyz"[plane.axis], " = ", significant(middle[plane.axis], 4));
   const bool is_oblique = std::abs(cross(plane.right, plane.up)[plane.axis]) < 1 - 1e-6;
   if (is_anatomical)
-    panel.caption =
-        concat(is_oblique ? "oblique" : Names{"sagittal", "coronal", "axial"}[plane.axis], ", ",
-               level, " mm");
+    panel.caption = concat(
+        is_oblique ? "oblique" : Names{"sagittal", "coronal", "axial"}[plane.axis], ", ", level,
+        " ", length_symbol(mesh.fine().data.image.value_or(VoxelLattice()).millimetres_per_unit));
   else if (mesh.dimension() == 3)
     panel.caption = level;
   return panel;

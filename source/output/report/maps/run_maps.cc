@@ -98,7 +98,7 @@ RunMaps draw_run_maps(const Space &space, const std::vector<KeptState> &states,
   const Communicator &communicator = mesh.communicator();
   const SummaryView summary(findings.summary);
   const bool is_flat = mesh.dimension() == 2;
-  const Units units(summary.has_exact_solution());
+  const Units units = summary.units();
 
   // The frames decide the cost and the size of the page, and few unknowns need few pixels.
   const double n_pixels = is_flat ? 400e3 : 200e3;

@@ -1,8 +1,9 @@
-#include <polyfk/engine/observation.h>
+#include <polyfk/dg/observation.h>
 
 #include "dg/basis/space_internals.h"
 #include "dg/quadrature/moments.h"
 
+#include <algorithm>
 #include <set>
 
 namespace polyfk
@@ -46,6 +47,23 @@ Observation::Observation(const Space &space, const std::size_t n_parcels,
   space.mesh().communicator().sum_each(measures);
 }
 
+void Observation::join(const std::vector<std::uint32_t> &parcels)
+{
+  const unsigned n = space.dofs_per_polytope();
+  double measure = 0;
+  for (const std::uint32_t parcel : parcels)
+    measure += measures.at(parcel);
+  for (std::size_t k = 0, end = overlaps.size(); k < end; ++k)
+    if (const auto [polytope, parcel] = overlaps[k];
+        std::count(parcels.begin(), parcels.end(), parcel) > 0)
+    {
+      overlaps.emplace_back(polytope, size());
+      integrals.resize(integrals.size() + n);
+      std::copy_n(&integrals[k * n], n, integrals.end() - n);
+    }
+  measures.push_back(measure);
+}
+
 std::vector<double> Observation::of(const Field &field, const unsigned width) const
 {
   const unsigned n = space.dofs_per_polytope();
@@ -53,12 +71,8 @@ std::vector<double> Observation::of(const Field &field, const unsigned width) co
   for (std::size_t k = 0; k < overlaps.size(); ++k)
   {
     const auto [polytope, parcel] = overlaps[k];
-    const double *coefficients = field.on(polytope).data();
-    if (width > 1)
-      add_lane_product({&integrals[k * n], 1, n, 0, 1}, coefficients,
-                       &values[std::size_t{parcel} * width]);
-    else
-      values[parcel] += sum_of_products(&integrals[k * n], coefficients, n);
+    add_product({&integrals[k * n], 1, n, 0, 1}, field.on(polytope).data(),
+                &values[std::size_t{parcel} * width], width);
   }
   space.mesh().communicator().sum_each(values);
   for (std::size_t k = 0; k < values.size(); ++k)
@@ -72,5 +86,14 @@ void Observation::add_projection(const std::uint32_t parcel, const double value,
   for (std::size_t k = 0; k < overlaps.size(); ++k)
     if (overlaps[k].second == parcel)
       add_multiple(field.on(overlaps[k].first).data(), value, &integrals[k * n], n);
+}
+
+void Observation::add_projections(const std::vector<double> &values, Field &field,
+                                  const unsigned width) const
+{
+  const unsigned n = space.dofs_per_polytope();
+  for (std::size_t k = 0; k < overlaps.size(); ++k)
+    add_product({&integrals[k * n], n, 1, 1, 0}, &values[std::size_t{overlaps[k].second} * width],
+                field.on(overlaps[k].first).data(), width);
 }
 } // namespace polyfk

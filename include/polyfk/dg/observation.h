@@ -7,8 +7,6 @@
 
 namespace polyfk
 {
-constexpr std::uint32_t no_parcel = 0xffffffff;
-
 class Observation
 {
 public:
@@ -17,6 +15,9 @@ public:
   Observation(const Space &space, std::size_t n_parcels,
               const std::function<std::uint32_t(CellIndex)> &parcel_of);
 
+  /// Appends a parcel that is the union of some earlier ones, which must not overlap.
+  void join(const std::vector<std::uint32_t> &parcels);
+
   std::size_t size() const { return measures.size(); }
 
   /// By parcel, and within that by the @p width lanes of an ensemble. Collective.
@@ -24,6 +25,9 @@ public:
 
   /// Adds the L² projection of the function that is @p value on a parcel and 0 elsewhere.
   void add_projection(std::uint32_t parcel, double value, Field &field) const;
+
+  /// The same for all parcels, with @p values in the order of of().
+  void add_projections(const std::vector<double> &values, Field &field, unsigned width = 1) const;
 
 private:
   const Space &space;
