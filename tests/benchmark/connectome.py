@@ -45,14 +45,13 @@ def cost(data: Path, scratch: Path, _: list[str]) -> None:
               "Time stepping/End time": 45}
     both = {APART: "regions", "Connectome/File": data / "data/connectome/chaggar_counts.csv",
             "Model/Transport rate": 0.01}
-    reference = np.genfromtxt(data / "reference/whole_brain_grey_white.csv", delimiter=",",
-                              names=True)
+    reference = np.loadtxt(data / "reference/whole_brain_grey_white.csv", delimiter=",", skiprows=1)
     for apart in ("none", "regions"):
         run([BRAIN], {**common, APART: apart}, scratch / apart)
         image: Any = nibabel.load(scratch / apart / "activation_time.nii.gz")
-        places = np.c_[reference["x"], reference["y"], reference["z"]]
+        places = reference[:, :3]
         voxels = np.rint(nibabel.affines.apply_affine(np.linalg.inv(image.affine), places))
-        errors = image.get_fdata()[tuple(voxels.astype(int).T)] - reference["activation_time"]
+        errors = image.get_fdata()[tuple(voxels.astype(int).T)] - reference[:, 3]
         print(f"Keep apart = {apart}: a mean error of {np.abs(errors).mean():.3f}", flush=True)
 
     # By ten years no polytope rests yet, with transport or without.

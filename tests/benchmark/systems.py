@@ -14,7 +14,7 @@ from pathlib import Path
 
 BRAIN = Path(__file__).resolve().parents[2] / "prm" / "whole_brain.prm"
 DIFFUSION = {"Extracellular diffusion": "8", "Axonal diffusion": "grey: 0; white: 80"}
-CASES = {
+CASES: dict[str, dict[str, str]] = {
     "SFK": {},
     "Clearance rate = 1e-12": {"Model/Clearance rate": "1e-12"},
     "Capacity from a table": {
