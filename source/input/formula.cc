@@ -1,7 +1,7 @@
 #include "input/formula.h"
 
 #include "input/constants.h"
-#include "input/expression_syntax.h"
+#include "input/expressions/expression_syntax.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>

@@ -3,7 +3,7 @@
 #include "dg/operators/diffusion_internals.h"
 #include "dg/quadrature/sampled_rule.h"
 #include "mesh/make_mesh.h"
-#include "model/fibres_by_cell.h"
+#include "model/fibres/fibres_by_cell.h"
 #include "model/load_data.h"
 #include "model/system/motion.h"
 

@@ -1,4 +1,4 @@
-#include "input/expression_syntax.h"
+#include "input/expressions/expression_syntax.h"
 
 #include "input/text.h"
 

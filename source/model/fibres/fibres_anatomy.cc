@@ -7,7 +7,7 @@
 #include "mesh/fine/grid_mesh.h"
 #include "mesh/fine/tissues.h"
 #include "mesh/mesh_parameters.h"
-#include "model/fibres_by_cell.h"
+#include "model/fibres/fibres_by_cell.h"
 
 #include <polyfk/base/format.h>
 

@@ -1,4 +1,4 @@
-#include "model/fibres_by_cell.h"
+#include "model/fibres/fibres_by_cell.h"
 
 #include "imaging/principal_direction.h"
 

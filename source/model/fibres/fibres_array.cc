@@ -1,6 +1,6 @@
 // `Model/Fibres/Source = array`: vectors that came with the mesh file.
 #include "input/text.h"
-#include "model/fibres_by_cell.h"
+#include "model/fibres/fibres_by_cell.h"
 
 #include <polyfk/base/format.h>
 

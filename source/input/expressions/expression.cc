@@ -1,5 +1,5 @@
 #include "input/constants.h"
-#include "input/expression_syntax.h"
+#include "input/expressions/expression_syntax.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>

@@ -1,6 +1,6 @@
 // `Model/Fibres/Source = expression`.
 #include "imaging/principal_direction.h"
-#include "model/fibres_by_cell.h"
+#include "model/fibres/fibres_by_cell.h"
 
 #include <polyfk/base/format.h>
 #include <polyfk/input/expression.h>

@@ -3,7 +3,7 @@
 #include "imaging/input_image.h"
 #include "input/text.h"
 #include "mesh/sources/file_coordinates.h"
-#include "model/fibres_by_cell.h"
+#include "model/fibres/fibres_by_cell.h"
 
 #include <polyfk/base/format.h>
 
