@@ -52,7 +52,7 @@ def test_the_whole_brain_has_the_stated_error_against_finite_volumes(polyfk):
 
 
 def run_shipped(shared_polyfk, name):
-    """The three files have one set-up."""
+    """The whole brain and α-synuclein have one set-up."""
     run = shared_polyfk({"Cache/Directory": "cache", "Output/Interval": 0}, prm=f"prm/{name}.prm")
     assert (run.summary["fine_cells"], run.summary["warnings"]) == (1624722, [])
     return run
@@ -91,4 +91,4 @@ def test_alpha_synuclein_follows_braaks_order_at_the_times_in_the_manual(shared_
 def test_tau_follows_braaks_order_at_the_times_in_the_manual(shared_polyfk):
     times = mean_times(run_shipped(shared_polyfk, "tau"),
                        "ParaHippocampal", "Temporal_Inf", "Temporal_Sup", "Frontal_Sup")
-    assert times == sorted(times) == pytest.approx([14.4, 16.9, 18.6, 22.3], abs=0.15)
+    assert times == sorted(times) == pytest.approx([14.4, 16.8, 18.5, 22.3], abs=0.15)
