@@ -154,4 +154,11 @@ std::vector<const Parameter *> constants_used_in(const std::string &text,
   }
   return used;
 }
+
+bool uses_a_table(const std::string &text, const Parameters &parameters)
+{
+  const std::vector<const Parameter *> used = constants_used_in(text, parameters);
+  return std::any_of(used.begin(), used.end(),
+                     [](const Parameter *constant) { return constant->has(Role::table); });
+}
 } // namespace polyfk

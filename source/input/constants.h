@@ -63,4 +63,7 @@ Parameters with_constants(Parameters parameters, const std::vector<std::string> 
 /// The definitions, such as `Constants/Values/rate`, that @p text depends on, directly or not.
 std::vector<const Parameter *> constants_used_in(const std::string &text,
                                                  const Parameters &parameters);
+
+/// Whether one of those is a table by region.
+bool uses_a_table(const std::string &text, const Parameters &parameters);
 } // namespace polyfk

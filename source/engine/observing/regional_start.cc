@@ -19,10 +19,7 @@ constexpr double most_moved = 0.05;
 bool is_regional(const Parameters &parameters, const SpeciesParameters &species,
                  const bool is_observed)
 {
-  const std::vector<const Parameter *> used =
-      constants_used_in(parameters.text(*species.initial_value), parameters);
-  return std::any_of(used.begin(), used.end(),
-                     [](const Parameter *constant) { return constant->has(Role::table); }) ||
+  return uses_a_table(parameters.text(*species.initial_value), parameters) ||
          (is_observed &&
           !(parameters.text(initial_regions) + parameters.text(initial_amounts)).empty());
 }

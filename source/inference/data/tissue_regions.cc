@@ -1,7 +1,7 @@
 #include "inference/data/tissue_regions.h"
 
 #include "input/text.h"
-#include <polyfk/dg/observation.h>
+#include "mesh/parcellation.h"
 
 #include <algorithm>
 #include <numeric>
@@ -86,15 +86,9 @@ Point centre_of(const PolytopalMesh &mesh)
 TissueRegions::TissueRegions(std::shared_ptr<const Atlas> given, const PolytopalMesh &mesh)
     : kept(std::move(given))
 {
-  std::map<int, double> met;
-  for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-    met[atlas.label_at(mesh.fine().centroid(cell))] += mesh.fine().measure(cell);
-  met.erase(0);
-  for (const auto &[label, measure] : met)
-  {
-    labels.push_back(label);
-    measures.push_back(measure);
-  }
+  const Parcellation met(atlas, mesh);
+  labels = met.labels;
+  measures = met.measures;
   twins = find_twins(*this, mesh);
 }
 

@@ -10,7 +10,6 @@
 #include <polyfk/base/format.h>
 
 #include <algorithm>
-#include <numeric>
 #include <tuple>
 
 namespace polyfk
@@ -232,9 +231,7 @@ bool starts_from_a_table(const Parameters &parameters)
         path == "Initial condition/Value" ||
         (path.rfind("Species/", 0) == 0 && path.find("/Initial value") != std::string::npos))
       texts += parameters.text(*parameter) + ' ';
-  const std::vector<const Parameter *> used = constants_used_in(texts, parameters);
-  return std::any_of(used.begin(), used.end(),
-                     [](const Parameter *constant) { return constant->has(Role::table); });
+  return uses_a_table(texts, parameters);
 }
 } // namespace
 
