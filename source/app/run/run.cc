@@ -41,7 +41,7 @@ public:
   Internals(const Parameters &given, const RunMode mode, SetupStore &setups, Log &log)
       : mode(mode), ranks(setups.communicator()), log(log), path(read_output_directory(given)),
         checkpoints(path, ranks), checkpoint(read_checkpoint()),
-        parameters(meet_request(given, checkpoint, setups, log)), grid(parameters),
+        request(given, checkpoint, setups, log), parameters(request.parameters), grid(parameters),
         identity(parameters), problem(get_setup(setups), parameters, log, phases),
         outputs({parameters, problem.space, problem.model, path, log}, problem)
   {
@@ -101,7 +101,7 @@ private:
 
   std::shared_ptr<const Setup> get_setup(SetupStore &setups)
   {
-    if (parameters.text(requested_error) != "none")
+    if (has_request(parameters))
       phases.end("trials");
     if (checkpoint)
       identity.require_same_parameters(*checkpoint);
@@ -126,6 +126,7 @@ private:
   {
     Archive archive(ranks);
     identity.save(archive);
+    request.save(archive);
     problem.engine->setup->partition.save(archive);
     problem.save(archive);
     outputs.save(archive);
@@ -178,8 +179,7 @@ private:
     }
     summary.set("activation/estimated_error",
                 estimate ? estimate->mean : std::numeric_limits<double>::quiet_NaN());
-    if (status == "finished")
-      judge_error(summary, parameters, log);
+    request.judge(summary, log);
     summary.set_array("warnings");
     for (std::size_t k = 0; k < log.warnings().size(); ++k)
       summary.set(concat("warnings/", k), log.warnings()[k]);
@@ -220,7 +220,8 @@ private:
   const std::filesystem::path path;
   const Checkpoints checkpoints;
   std::optional<Archive> checkpoint;
-  const Parameters parameters;
+  const Request request;
+  const Parameters &parameters;
   const TimeGrid grid;
   ProblemIdentity identity;
   Evolution problem;

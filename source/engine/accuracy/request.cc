@@ -37,7 +37,6 @@ std::string describe_steps(const Parameters &parameters)
   return grid.tolerance ? concat("steps that may add ", *grid.tolerance, " by the end time")
                         : concat("steps of ", grid.step);
 }
-} // namespace
 
 Parameters meet_request(Parameters parameters, const std::optional<Archive> &checkpoint,
                         SetupStore &setups, Log &log)
@@ -97,8 +96,28 @@ Parameters meet_request(Parameters parameters, const std::optional<Archive> &che
   return parameters;
 }
 
-void judge_error(const Summary &summary, const Parameters &parameters, Log &log)
+} // namespace
+
+bool has_request(const Parameters &parameters)
 {
+  return parameters.text(requested_error) != "none";
+}
+
+Request::Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups,
+                 Log &log)
+    : parameters(meet_request(std::move(given), checkpoint, setups, log))
+{
+}
+
+void Request::save(Archive &archive) const
+{
+  archive.put("request/end", std::array{parameters.number(end_time)});
+}
+
+void Request::judge(Summary &summary, Log &log) const
+{
+  if (summary.text("status") != "finished")
+    return;
   const double error = summary.number("activation/error_indicator");
   const bool is_requested = parameters.text(requested_error) != "none";
   if (!(error > (is_requested ? 1.15 * parameters.number(requested_error)
