@@ -1,10 +1,11 @@
 #include "engine/evolution.h"
 
+#include "dg/reaction/reaction_internals.h"
+
+#include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
 
 #include <algorithm>
-
-#include "dg/reaction/reaction_internals.h"
 
 namespace polyfk
 {
@@ -78,8 +79,7 @@ Evolution::Evolution(std::shared_ptr<Engine> shared, const std::vector<Member> &
       engine->problem.parameters.refuse(initial_value,
                                         "exceeds 1e100. Concentrations run from 0 to 1.");
   }
-  if (model.has_formulas)
-    check_stiffness(log);
+  check_steps(model.has_formulas ? check_stiffness(log) : reaction().largest_rate());
   phases.end("solver");
 }
 
@@ -147,7 +147,7 @@ ByLane Evolution::fastest_rates(const double time) const
   return polyfk::fastest_rates(space, all, fields());
 }
 
-void Evolution::check_stiffness(Log &log) const
+double Evolution::check_stiffness(Log &log) const
 {
   // The initial state stands in for those after the first few switches.
   constexpr std::size_t most_checks = 10;
@@ -174,6 +174,29 @@ void Evolution::check_stiffness(Log &log) const
   if (rate * step > stiffness_limit / 4)
     log.warn(concat(parameters.where(time_step), " ", finding,
                     ", which such steps follow only roughly. ", shorter_step(rate), "."));
+  return rate;
+}
+
+void Evolution::check_steps(const double rate) const
+{
+  const Parameters &parameters = engine->problem.parameters;
+  const TimeGrid &grid = engine->stepping.grid;
+  if (const auto &[window, where] = engine->problem.shortest_window(); window < 4 * grid.slack())
+    throw InputError(concat(where, " switches on and off within ", significant(window, 2),
+                            ", which is too short a time for a step. Spread the same dose over ",
+                            significant(10 * grid.slack(), 2), " or more."));
+
+  // Controlled steps are no longer than 2 / α, and the split scheme cuts its own as short.
+  const bool follows_rate = grid.tolerance || engine->stepping.scheme.splits;
+  const double n_steps = (grid.tolerance ? reaction().largest_rate() : rate) * grid.end / 2;
+  constexpr double most_work = 1e11;
+  if (follows_rate && (n_steps > TimeGrid::most_steps ||
+                       n_steps * space.n_unknowns() > most_work * mesh.communicator().size()))
+    parameters.refuse(
+        end_time, concat("is ", grid.end, ", but the reaction has a rate of ", significant(rate, 3),
+                         ". That needs at least ", significant(n_steps, 2),
+                         " steps, which would take practically for ever. Check that the rates "
+                         "are per unit of this time, or end the run earlier."));
 }
 
 void Evolution::run(const std::function<bool()> &watch)

@@ -34,7 +34,7 @@ public:
   const DiffusionOperator &diffusion() const { return *diffusions[0]; }
   double diffusion_size() const { return members[0].instance.shapes[0].first.size; }
 
-  const ReactionOperator &reaction() const { return reactions[0]; }
+  const ReactionOperator &reaction(const unsigned species = 0) const { return reactions[species]; }
 
   void save(Archive &archive) const;
   void load(const Archive &archive);
@@ -91,7 +91,12 @@ private:
 
   /// Of formulas, at the present solution. See polyfk::fastest_rates().
   ByLane fastest_rates(double time) const;
-  void check_stiffness(Log &log) const;
+
+  /// Returns the fastest of those rates.
+  double check_stiffness(Log &log) const;
+
+  /// Refuses what no steps can follow, or none that anyone would wait for.
+  void check_steps(double rate) const;
   void diverge(unsigned lane, double time, const std::string &cause, const std::string &remedy);
 
   /// What to do about an undershoot that has grown.

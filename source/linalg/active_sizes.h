@@ -29,13 +29,20 @@ public:
     return are_full() ? full : sizes[polytope];
   }
 
-  /// Sets to zero what is not in use on the owned polytopes.
+  /// Sets to zero what is not in use of one polytope's @p coefficients.
+  template <typename Number>
+  void truncate(const std::size_t polytope, Number *coefficients) const
+  {
+    if (!are_full())
+      std::fill(coefficients + sizes[polytope], coefficients + n, 0);
+  }
+
+  /// The same on all owned polytopes.
   template <typename Number>
   void truncate(Number *vector) const
   {
     for (std::size_t k = 0; k < n_owned; ++k)
-      if (sizes[k] < n)
-        std::fill(vector + k * n + sizes[k], vector + (k + 1) * n, 0);
+      truncate(k, vector + k * n);
   }
 
 private:
@@ -43,13 +50,4 @@ private:
   std::size_t n_owned = 0;
   std::vector<unsigned char> sizes;
 };
-
-/// combine_rows() and add_row_sums() for the first @p n_rows rows, in @p n_lanes lanes.
-void combine_leading_rows(const Table &table, std::size_t n_rows, const double *coefficients,
-                          double *values, unsigned n_lanes = 1);
-void add_leading_row_sums(const Table &table, std::size_t n_rows, const double *values,
-                          double *result, unsigned n_lanes = 1);
-
-/// Starts to bring them into the cache, for a kernel that will soon read them.
-void prefetch_leading_rows(const Table &table, std::size_t n_rows);
 } // namespace polyfk

@@ -23,14 +23,14 @@ unsigned n_packs(const unsigned n_numbers)
 }
 
 /// y += factor · (P + Pᵀ) x, for the panels P, whose diagonal blocks are halved. Their blocks have
-/// the size n, and the vectors have @p full entries for each polytope.
+/// the size n.
 ///
 /// A processor stalls if it loads at once what it has just stored in other pieces. So x is gathered
 /// for the next panel, and y is scattered for the last one, while this one is multiplied.
 template <unsigned n, typename Number, typename Panel, typename Entry>
 void multiply_panels(const std::vector<Panel> &panels, const unsigned *columns,
                      const Entry *entries, const Number factor, const Number *x, Number *y,
-                     const std::size_t full, Number *scratch, const std::size_t stride)
+                     Number *scratch, const std::size_t stride)
 {
   constexpr unsigned w = width<Number>;
   const auto gather = [&](const std::size_t k)
@@ -38,7 +38,7 @@ void multiply_panels(const std::vector<Panel> &panels, const unsigned *columns,
     Number *to = scratch + k % 2 * stride;
     const unsigned *column = columns + panels[k].first_column;
     for (unsigned j = 0; j < panels[k].n_columns; ++j)
-      std::memcpy(to + j * n, x + column[j] * full, n * sizeof(Number));
+      std::memcpy(to + j * n, x + std::size_t{column[j]} * n, n * sizeof(Number));
   };
   const auto scatter = [&](const std::size_t k)
   {
@@ -47,7 +47,7 @@ void multiply_panels(const std::vector<Panel> &panels, const unsigned *columns,
     const Number scale = factor * panels[k].scale;
     for (unsigned j = 0; j < panels[k].n_columns; ++j, from += n)
     {
-      Number *to = y + column[j] * full;
+      Number *to = y + std::size_t{column[j]} * n;
       std::size_t i = 0;
       for (; i + w <= n; i += w)
         store(Lanes<Number>(to + i, stdx::element_aligned) +
@@ -133,13 +133,14 @@ void multiply_lanes(const Panel &panel, const unsigned *columns, const Entry *en
 } // namespace
 
 template <typename Number>
-PanelMatrix<Number>::PanelMatrix(const BlockPattern &pattern, BlockSource source)
-    : pattern(pattern), source(std::move(source))
+PanelMatrix<Number>::PanelMatrix(const BlockPattern &pattern, const BlockSource &source)
+    : pattern(pattern)
 {
   constexpr unsigned w = width<Number>;
   const unsigned n = pattern.n;
   std::size_t n_entries = 0;
   unsigned widest = 0;
+  std::vector<unsigned> couplings;
   for (unsigned row = 0; row < pattern.n_rows(); ++row)
   {
     const unsigned first = columns.size();
@@ -152,7 +153,7 @@ PanelMatrix<Number>::PanelMatrix(const BlockPattern &pattern, BlockSource source
         couplings.push_back(k + (rows == &pattern.own ? 0 : pattern.own.column.size()));
       }
     const unsigned count = columns.size() - first;
-    panels.push_back({n_entries, first, count, n, 1});
+    panels.push_back({n_entries, first, count, 1});
     n_entries += std::size_t{n_packs<Number>(count * n)} * w * n;
     widest = std::max(widest, count * n);
   }
@@ -162,19 +163,20 @@ PanelMatrix<Number>::PanelMatrix(const BlockPattern &pattern, BlockSource source
 
   widened.resize(n_packs<Number>(widest) * w * n);
   for (Panel &panel : panels)
-    fill(panel);
-  needed[n] = panels;
+    fill(panel, source, couplings);
+  needed = panels;
 }
 
 template <typename Number>
-void PanelMatrix<Number>::fill(Panel &panel)
+void PanelMatrix<Number>::fill(Panel &panel, const BlockSource &source,
+                               const std::vector<unsigned> &couplings)
 {
   constexpr unsigned w = width<Number>;
-  const unsigned m = panel.block_size;
+  const unsigned m = pattern.n;
   std::vector<double> blocks(panel.n_columns * m * m + block_overrun);
   for (unsigned j = 0; j < panel.n_columns; ++j)
     source(columns[panel.first_column], columns[panel.first_column + j],
-           couplings[panel.first_column + j], m, &blocks[j * m * m]);
+           couplings[panel.first_column + j], &blocks[j * m * m]);
   for (unsigned i = 0; i < m * m; ++i)
     blocks[i] /= 2;
 
@@ -199,19 +201,6 @@ void PanelMatrix<Number>::fill(Panel &panel)
 }
 
 template <typename Number>
-void PanelMatrix<Number>::restrict_to(const ActiveSizes &sizes)
-{
-  for (Panel &panel : panels)
-  {
-    unsigned widest = 0;
-    for (unsigned j = 0; j < panel.n_columns; ++j)
-      widest = std::max(widest, sizes.of(columns[panel.first_column + j], pattern.n));
-    if (std::exchange(panel.block_size, widest) != widest)
-      fill(panel);
-  }
-}
-
-template <typename Number>
 void PanelMatrix<Number>::add_product(const ByLane &factors, const unsigned n_members, Vector &x,
                                       Vector &y,
                                       const std::function<void(unsigned, unsigned)> &finish) const
@@ -223,23 +212,21 @@ void PanelMatrix<Number>::add_product(const ByLane &factors, const unsigned n_me
   // The padding of a panel meets what wider ones have left here, which must be finite.
   std::fill(gathered.begin(), gathered.end(), 0);
   unsigned n_finished = 0;
-  for (const auto &group : needed)
-    with_block_size(group.first,
-                    [&](auto n)
-                    {
-                      if (n_members > 1)
-                        for (const Panel &panel : group.second)
-                        {
-                          multiply_lanes<n>(panel, columns.data(), entries.data(), narrow.data(),
-                                            x.data(), y.data(), widened.data());
-                          const unsigned end = columns[panel.first_column] + 1;
-                          finish(std::exchange(n_finished, end), end);
-                        }
-                      else
-                        multiply_panels<n>(group.second, columns.data(), entries.data(), narrow[0],
-                                           x.data(), y.data(), pattern.n, gathered.data(),
-                                           gathered.size() / 4);
-                    });
+  with_block_size(pattern.n,
+                  [&](auto n)
+                  {
+                    if (n_members > 1)
+                      for (const Panel &panel : needed)
+                      {
+                        multiply_lanes<n>(panel, columns.data(), entries.data(), narrow.data(),
+                                          x.data(), y.data(), widened.data());
+                        const unsigned end = columns[panel.first_column] + 1;
+                        finish(std::exchange(n_finished, end), end);
+                      }
+                    else
+                      multiply_panels<n>(needed, columns.data(), entries.data(), narrow[0],
+                                         x.data(), y.data(), gathered.data(), gathered.size() / 4);
+                  });
   finish(n_finished, pattern.n_rows());
 }
 
@@ -249,7 +236,7 @@ void PanelMatrix<Number>::skip(const std::vector<char> &idle)
   needed.clear();
   for (const Panel &panel : panels)
     if (idle[columns[panel.first_column]] == 0)
-      needed[panel.block_size].push_back(panel);
+      needed.push_back(panel);
 }
 
 template class PanelMatrix<float>;

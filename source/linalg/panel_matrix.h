@@ -6,10 +6,8 @@
 // lanes instead, and reads the same entries.
 #pragma once
 
-#include "linalg/active_sizes.h"
+#include "linalg/block_matrix.h"
 #include "linalg/lanes.h"
-
-#include <map>
 
 namespace polyfk
 {
@@ -21,12 +19,12 @@ public:
   using Vector = AlignedVector<Number>;
   using Entry = std::conditional_t<std::is_same_v<Number, float>, std::int16_t, Number>;
 
-  /// Writes the leading @p size × size entries of the block of @p row and @p column, by rows. The
-  /// coupling is BlockPattern's number, and means nothing on the diagonal.
-  using BlockSource = std::function<void(unsigned row, unsigned column, unsigned coupling,
-                                         unsigned size, double *block)>;
+  /// Writes the block of @p row and @p column, by rows. The coupling is BlockPattern's number, and
+  /// means nothing on the diagonal.
+  using BlockSource =
+      std::function<void(unsigned row, unsigned column, unsigned coupling, double *block)>;
 
-  PanelMatrix(const BlockPattern &pattern, BlockSource source);
+  PanelMatrix(const BlockPattern &pattern, const BlockSource &source);
 
   /// y += factors · this · x, with a factor for each of @p n_members lanes. Both vectors have room
   /// for the ghosts, which it sets in @p x and spoils in @p y. It tells @p finish of each range of
@@ -40,33 +38,23 @@ public:
   /// zero there. Their panels are then not read.
   void skip(const std::vector<char> &idle);
 
-  /// The same for the unknowns that are not in use. A panel keeps the leading part of each block,
-  /// as far as any of its polytopes needs it. Call skip() after this.
-  void restrict_to(const ActiveSizes &sizes);
-
   struct Panel
   {
     std::size_t first_entry;
     unsigned first_column;
     unsigned n_columns;
-    unsigned block_size;
     Number scale;
   };
 
 private:
-  /// Takes the panel's entries from the source.
-  void fill(Panel &panel);
+  void fill(Panel &panel, const BlockSource &source, const std::vector<unsigned> &couplings);
 
   const BlockPattern &pattern;
-  const BlockSource source;
   std::vector<Panel> panels;
-
-  /// By their block size.
-  std::map<unsigned, std::vector<Panel>> needed;
+  std::vector<Panel> needed;
 
   /// For each panel, its row and then the polytopes of its other blocks.
   std::vector<unsigned> columns;
-  std::vector<unsigned> couplings;
 
   AlignedVector<Entry> entries;
   mutable Vector gathered;

@@ -1,6 +1,5 @@
 #include "linalg/table.h"
 
-#include "linalg/active_sizes.h"
 #include "linalg/lanes.h"
 #include "linalg/simd.h"
 
@@ -44,27 +43,20 @@ void combine_packs(const Table &table, const std::size_t n_rows, const std::size
     store(sums[j], values + q + j * width);
 }
 
-} // namespace
-
 void combine_leading_rows(const Table &table, const std::size_t n_rows, const double *coefficients,
-                          double *values, const unsigned n_lanes)
+                          double *values)
 {
-  if (n_lanes > 1)
-  {
-    std::fill_n(values, table.columns() * n_lanes, 0.0);
-    return add_lane_product({table[0], table.columns(), n_rows, 1, table.stride()}, coefficients,
-                            values);
-  }
   std::size_t q = 0;
   for (; q + 4 * width <= table.stride(); q += 4 * width)
     combine_packs<4>(table, n_rows, q, coefficients, values);
   for (; q < table.stride(); q += width)
     combine_packs<1>(table, n_rows, q, coefficients, values);
 }
+} // namespace
 
-void add_leading_row_sums(const Table &table, const std::size_t n_rows, const double *values,
-                          double *result, const unsigned n_lanes)
+void add_row_sums(const Table &table, const double *values, double *result, const unsigned n_lanes)
 {
+  const std::size_t n_rows = table.rows();
   if (n_lanes > 1)
     return add_lane_product({table[0], n_rows, table.columns(), table.stride(), 1}, values, result);
   std::size_t i = 0;
@@ -76,15 +68,10 @@ void add_leading_row_sums(const Table &table, const std::size_t n_rows, const do
     add_sums<1>(table, i, values, result);
 }
 
-void prefetch_leading_rows(const Table &table, const std::size_t n_rows)
+void prefetch(const Table &table)
 {
-  for (std::size_t i = 0; i < n_rows * table.stride(); i += 8)
+  for (std::size_t i = 0; i < table.rows() * table.stride(); i += 8)
     __builtin_prefetch(table[0] + i, 0, 2);
-}
-
-void add_row_sums(const Table &table, const double *values, double *result)
-{
-  add_leading_row_sums(table, table.rows(), values, result);
 }
 
 void add_products(const Table &a, const Table &b, double *result)
@@ -93,9 +80,14 @@ void add_products(const Table &a, const Table &b, double *result)
     add_row_sums(b, a[i], result + i * b.rows());
 }
 
-void combine_rows(const Table &table, const double *coefficients, double *values)
+void combine_rows(const Table &table, const double *coefficients, double *values,
+                  const unsigned n_lanes)
 {
-  combine_leading_rows(table, table.rows(), coefficients, values);
+  if (n_lanes == 1)
+    return combine_leading_rows(table, table.rows(), coefficients, values);
+  std::fill_n(values, table.columns() * n_lanes, 0.0);
+  add_lane_product({table[0], table.columns(), table.rows(), 1, table.stride()}, coefficients,
+                   values);
 }
 
 void transform_rows(const double *lower, Table &table)

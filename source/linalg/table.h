@@ -49,11 +49,16 @@ private:
 /// result[i · b.rows() + j] += Σ_q a[i][q] b[j][q]
 void add_products(const Table &a, const Table &b, double *result);
 
-/// values[q] = Σ_i coefficients[i] table[i][q], the padding included.
-void combine_rows(const Table &table, const double *coefficients, double *values);
+/// values[q] = Σ_i coefficients[i] table[i][q], the padding included. An ensemble has
+/// @p n_lanes values for each of these numbers.
+void combine_rows(const Table &table, const double *coefficients, double *values,
+                  unsigned n_lanes = 1);
 
 /// result[i] += Σ_q table[i][q] values[q], where @p values is padded with zeros.
-void add_row_sums(const Table &table, const double *values, double *result);
+void add_row_sums(const Table &table, const double *values, double *result, unsigned n_lanes = 1);
+
+/// Starts to bring it into the cache, for a kernel that will soon read it.
+void prefetch(const Table &table);
 
 /// table = lower · table, for a lower triangular matrix stored by rows.
 void transform_rows(const double *lower, Table &table);

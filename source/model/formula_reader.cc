@@ -1,7 +1,9 @@
 #include "model/formula_reader.h"
 
-#include "dg/formulas/terms.h"
 #include "input/text.h"
+
+#include <polyfk/base/error.h>
+#include <polyfk/base/format.h>
 
 #include <algorithm>
 
@@ -11,8 +13,9 @@ FormulaReader::FormulaReader(const Parameters &parameters, std::vector<std::stri
                              const std::vector<std::string> &free, Log &log)
     : parameters(parameters), tissues(std::move(tissues)), log(log), names(parameters, free),
       end(parameters.number(Parameters::find("Time stepping/End time"))),
-      n_samples(
-          std::clamp(4 * end / parameters.number(Parameters::find("Time stepping/Step")), 1e4, 1e6))
+      longest_step(parameters.text(Parameters::find("Time stepping/Tolerance")) != "none"
+                       ? end / 10
+                       : parameters.number(Parameters::find("Time stepping/Step")))
 {
   for (const std::string &name : free)
   {
@@ -33,32 +36,56 @@ Coefficient FormulaReader::per_tissue(const Parameter &parameter,
   {
     result.wheres.push_back(expression.where());
     const Formula &formula = result.formulas.emplace_back(expression, known);
-    if (!formula.depends(Formula::on_time) ||
-        (result.formulas.size() > 1 && formula.key() == result.formulas[0].key()))
-      continue;
-    const Switches found = find_switches(formula.with(given), end, n_samples);
-    if (formula.depends(Formula::on_constants))
-      moving_switches.push_back(formula);
-    else
-      fixed_switches.insert(found.times.begin(), found.times.end());
-    if (found.has_local_ones)
-      log.warn(result.where +
-               " switches at a time that differs from place to place, so steps cannot end on it. "
-               "The switch may come up to one step early or late.");
+    if (result.formulas.size() == 1 || formula.key() != result.formulas[0].key())
+      note_events(formula, result.where);
   }
   return result;
 }
 
-Formula FormulaReader::single(const Parameter &parameter) const
+Formula FormulaReader::single(const Parameter &parameter, const bool is_initial)
 {
-  return {Expression(parameters.text(parameter), parameters.where(parameter), names), names};
+  const std::string where = parameters.where(parameter);
+  Formula formula(Expression(parameters.text(parameter), where, names), names);
+  if (is_initial)
+    return formula.at(0);
+  note_events(formula, where);
+  return formula;
+}
+
+Events FormulaReader::events_of(const Formula &formula, const std::string &where) const
+{
+  Events found = find_events(formula, end, longest_step);
+  if (found.times.size() >= Events::most)
+    throw InputError(
+        concat(where, " switches or swings so often that it needs more than ", Events::most,
+               " steps. Give its mean over a period instead, or an earlier end time."));
+  return found;
+}
+
+void FormulaReader::note_events(const Formula &formula, const std::string &where)
+{
+  if (!formula.depends(Formula::on_time))
+    return;
+  const Events found = events_of(formula.with(given), where);
+  if (formula.depends(Formula::on_constants))
+    moving_switches.emplace_back(formula, where);
+  else
+    fixed_switches.insert(found.times.begin(), found.times.end());
+  shortest_window = std::min(shortest_window, {found.shortest_window, where});
+  if (found.has_local_ones)
+    log.warn(where +
+             " switches at a time that differs from place to place, so steps cannot end on it. "
+             "The switch may come up to one step early or late.");
+  if (!found.is_certain)
+    log.warn(where + " compares two things that stay equal for some time, so a window that is "
+                     "shorter than a millionth of the run may be missed. Compare t with a number.");
 }
 
 std::vector<double> FormulaReader::switches(const Constants &constants) const
 {
   std::set<double> all = fixed_switches;
-  for (const Formula &formula : moving_switches)
-    for (const double time : find_switches(formula.with(constants), end, n_samples).times)
+  for (const auto &[formula, where] : moving_switches)
+    for (const double time : events_of(formula.with(constants), where).times)
       all.insert(time);
   return {all.begin(), all.end()};
 }

@@ -1,6 +1,7 @@
 // Parses the expressions of a model into formulas, in which the free constants stay variables.
 #pragma once
 
+#include "dg/formulas/events.h"
 #include "input/constants.h"
 #include "model/coefficients.h"
 
@@ -8,7 +9,7 @@
 
 namespace polyfk
 {
-/// It also gathers the times at which they jump. The parameters and the log must outlive its
+/// It also gathers the times at which steps must end. The parameters and the log must outlive its
 /// reading.
 class FormulaReader
 {
@@ -19,8 +20,8 @@ public:
   /// Its formulas may use the @p species.
   Coefficient per_tissue(const Parameter &parameter, const std::vector<std::string> &species = {});
 
-  /// One expression for all tissues, whose jumps in time do not count.
-  Formula single(const Parameter &parameter) const;
+  /// One expression for all tissues. An initial value is taken at time 0.
+  Formula single(const Parameter &parameter, bool is_initial);
 
   /// Of the formulas so far, ascending.
   std::vector<double> switches(const Constants &constants) const;
@@ -32,16 +33,24 @@ public:
   /// What the parameters give the free constants.
   Constants given;
 
+  /// The shortest time for which any of the formulas so far is switched on or off, and its place in
+  /// the input.
+  std::pair<double, std::string> shortest_window{HUGE_VAL, ""};
+
 private:
+  /// Refuses more than any run could take.
+  Events events_of(const Formula &formula, const std::string &where) const;
+  void note_events(const Formula &formula, const std::string &where);
+
   const Parameters &parameters;
   const std::vector<std::string> tissues;
   Log &log;
   const Expression::Names names;
   const double end;
-  const std::size_t n_samples;
+  const double longest_step;
 
   /// The switches of the formulas without free constants, and the other formulas in t.
   std::set<double> fixed_switches;
-  std::vector<Formula> moving_switches;
+  std::vector<std::pair<Formula, std::string>> moving_switches;
 };
 } // namespace polyfk

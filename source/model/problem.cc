@@ -56,8 +56,8 @@ void Problem::read_species(const SpeciesParameters &listed, Log &log)
   const std::array given{listed.initial_value, listed.forcing, listed.dirichlet_value,
                          listed.neumann_flux};
   for (std::size_t k = 0; k < given.size(); ++k)
-    own.formulas[k] = {reader.single(*given[k]), parameters.where(*given[k])};
-  const Formula &initial = own.formulas[0].first = own.formulas[0].first.at(0);
+    own.formulas[k] = {reader.single(*given[k], k == 0), parameters.where(*given[k])};
+  const Formula &initial = own.formulas[0].first;
   const std::vector<Term> terms = separate(initial);
   const bool has_factor = !is_wave && initial.depends(Formula::on_constants) && terms.size() == 1;
   own.initial = has_factor ? terms[0] : Term{initial, Formula(1)};

@@ -50,6 +50,9 @@ public:
 
   bool has_exact_solution() const;
 
+  /// See FormulaReader.
+  const std::pair<double, std::string> &shortest_window() const { return reader.shortest_window; }
+
   /// Whether no reaction integrates itself, which it could do in one lane only.
   bool is_local() const;
 

@@ -106,7 +106,7 @@ private:
       else
         change.equ(-system.gamma, u);
       change.add(1, system.right_hand_side);
-      reaction.internals().add_to(sizes, change, system.fields, u, system.is_repeat);
+      reaction.internals().add_to(change, system.fields, u, system.is_repeat);
       sizes.truncate(change.data());
 
       // This leaves single precision some forty decades below the largest residual.

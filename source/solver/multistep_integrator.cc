@@ -252,8 +252,8 @@ std::vector<const Field *> MultistepIntegrator::attempt(const TimeStep &step)
     if (unknown.transport)
       unknown.transport_rate = unknown.transport->rate(step.inside(time_of_u));
     if (theta < 1)
-      unknown.load.add_to(b, 1 - theta, step.from, unknown.diffusion_factor);
-    unknown.load.add_to(b, theta, step.to, unknown.diffusion_factor);
+      unknown.load.add_to(b, 1 - theta, step.inside(step.from), unknown.diffusion_factor);
+    unknown.load.add_to(b, theta, step.inside(step.to), unknown.diffusion_factor);
     unknown.extrapolated.equ(formula.extrapolation[0], history.current);
     unknown.extrapolated.add(formula.extrapolation[1], history.previous);
     if (a3 != 0)

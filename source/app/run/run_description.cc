@@ -26,8 +26,8 @@ void introduce(const Evolution &problem, const Parameters &parameters, Log &log)
                     " species, each with that many unknowns. The figures below are about ",
                     model.name, "."));
   if (!model.switches.empty())
-    log.info(concat("Steps end where a coefficient switches: ", model.switches.size(),
-                    " time(s), first at t = ", model.switches[0], "."));
+    log.info(concat("Steps end where a coefficient or a datum switches, or changes quickly: ",
+                    model.switches.size(), " time(s), first at t = ", model.switches[0], "."));
   const TimeGrid grid(parameters);
   log.info(concat(grid.tolerance
                       ? concat("Steps for an error of ", *grid.tolerance, " in activation time,")

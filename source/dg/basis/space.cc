@@ -1,6 +1,5 @@
 #include "dg/basis/space_internals.h"
 #include "dg/quadrature/sampled_rule.h"
-#include "linalg/active_sizes.h"
 
 #include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
@@ -116,20 +115,13 @@ std::vector<Space::Extremes> Space::Internals::extremes(const Field &field,
   std::vector<Extremes> found(width, {infinity, -infinity, {}, {}});
   AlignedVector<double> values;
   const std::vector<Samples> &all_samples = samples();
-  const auto n_used = [&](const unsigned polytope)
-  {
-    unsigned count = n;
-    while (width == 1 && count > 1 && field.on(polytope)[count - 1] == 0)
-      --count;
-    return count;
-  };
   for (unsigned polytope = 0; polytope < all_samples.size(); ++polytope)
   {
     if (polytope + 1 < all_samples.size())
-      prefetch_leading_rows(all_samples[polytope + 1].values, n_used(polytope + 1));
+      prefetch(all_samples[polytope + 1].values);
     const auto &[points, table] = all_samples[polytope];
     values.resize(std::max(values.size(), table.stride() * width));
-    combine_leading_rows(table, n_used(polytope), field.on(polytope).data(), values.data(), width);
+    combine_rows(table, field.on(polytope).data(), values.data(), width);
     for (unsigned lane = 0; lane < width; ++lane)
     {
       Extremes &own = found[lane];

@@ -164,70 +164,6 @@ Linear linear_form(const Formula &formula, const std::string &species, const For
     return {a.formula * Formula("^", {formula[0], Formula(exponent - 1)}), a.rest};
   return {name == "/" ? a.formula / formula[1] : Formula("neg", {a.formula}), a.rest};
 }
-
-bool jumps(const std::string &operation)
-{
-  static const std::vector<std::string> names{"<",    "<=",  ">",    ">=",  "floor",
-                                              "ceil", "int", "rint", "sign"};
-  return std::find(names.begin(), names.end(), operation) != names.end();
-}
-
-class SwitchFinder
-{
-public:
-  SwitchFinder(const double end, const std::size_t n_samples) : most_changes(n_samples)
-  {
-    for (std::size_t k = 0; k <= n_samples; ++k)
-      samples.push_back(end * k / n_samples);
-  }
-
-  void visit(const Formula &formula)
-  {
-    if (!formula.depends(Formula::on_time))
-      return;
-    for (const Formula &argument : formula.arguments())
-      visit(argument);
-    const std::string &name = formula.name();
-    if (formula.dependence() != Formula::on_time)
-      found.has_local_ones |= jumps(name);
-    else if (jumps(name))
-      for (const double time : add_changes(formula))
-        found.times.push_back(time);
-    else if (name == "abs" || name == "^" || name == "*")
-      add_changes({">", {formula[0], Formula(0)}});
-    else if (name == "min" || name == "max")
-      add_changes({">", {formula[0], formula[1]}});
-  }
-
-  Switches found;
-
-private:
-  /// Finds by bisection where a piecewise constant formula changes, and samples there from now on.
-  std::vector<double> add_changes(const Formula &formula)
-  {
-
-    const auto differ = [&](const double a, const double b)
-    { return std::islessgreater(formula.value(a), formula.value(b)); };
-    std::vector<double> changes;
-    for (std::size_t k = 0; k + 1 < samples.size(); ++k)
-      for (double from = samples[k]; changes.size() < most_changes && differ(from, samples[k + 1]);)
-      {
-        double to = samples[k + 1];
-        for (unsigned halving = 0; halving < 64; ++halving)
-        {
-          const double middle = (from + to) / 2;
-          (differ(from, middle) ? to : from) = middle;
-        }
-        changes.push_back(from = to);
-      }
-    samples.insert(samples.end(), changes.begin(), changes.end());
-    std::inplace_merge(samples.begin(), samples.end() - changes.size(), samples.end());
-    return changes;
-  }
-
-  const std::size_t most_changes;
-  std::vector<double> samples;
-};
 } // namespace
 
 std::vector<Term> separate(const Formula &formula)
@@ -258,13 +194,5 @@ bool is_linear(const Formula &formula)
 Formula linearize(const Formula &formula, const std::string &species, const Formula &unknown)
 {
   return linear_form(formula, species, unknown).formula;
-}
-
-Switches find_switches(const Formula &formula, const double end, const std::size_t n_samples)
-{
-  SwitchFinder finder(end, n_samples);
-  finder.visit(formula);
-  std::sort(finder.found.times.begin(), finder.found.times.end());
-  return finder.found;
 }
 } // namespace polyfk

@@ -24,18 +24,4 @@ bool is_linear(const Formula &formula);
 /// result is affine in the unknown: q (1 − q) becomes u (1 − q), and |q| (1 − q) becomes |q| (1 −
 /// u).
 Formula linearize(const Formula &formula, const std::string &species, const Formula &unknown);
-
-/// Where a formula jumps in time.
-struct Switches
-{
-  /// Ascending, between 0 and the end.
-  std::vector<double> times;
-
-  /// Whether it also compares t with something that differs from place to place.
-  bool has_local_ones = false;
-};
-
-/// Each comparison and rounding is followed by itself, at @p n_samples times and at the kinks of
-/// its arguments, so that a window is found however short it is.
-Switches find_switches(const Formula &formula, double end, std::size_t n_samples);
 } // namespace polyfk

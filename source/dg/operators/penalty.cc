@@ -1,5 +1,6 @@
 #include "dg/operators/penalty.h"
 
+#include "base/tensor_algebra.h"
 #include "dg/quadrature/cell_points.h"
 #include "linalg/dense.h"
 #include "linalg/ghost_exchange.h"
@@ -31,6 +32,39 @@ std::vector<double> without_constant(const unsigned n, const double *block)
     rest.insert(rest.end(), block + i * n + 1, block + (i + 1) * n);
   return rest;
 }
+
+/// D on one side of the faces. An expression that jumps on a face has only one value there, so it
+/// is also taken a little way into the cell.
+class SideEvaluator
+{
+public:
+  SideEvaluator(const Diffusivity &diffusivity, const FineMesh &fine)
+      : is_constant(diffusivity.is_constant_on_cells), fine(fine), tensor_at(diffusivity, fine)
+  {
+  }
+
+  SymmetricTensor operator()(const CellIndex cell, const Point &point, const Point &inward)
+  {
+    const SymmetricTensor on_face = tensor_at(cell, point);
+    if (is_constant)
+      return on_face;
+
+    // That is further than a file in single precision has moved the face.
+    constexpr double depth = 1e-4;
+    const double width = std::pow(fine.measure(cell), 1.0 / fine.data.dimension);
+    const SymmetricTensor within = tensor_at(cell, point + depth * width * inward);
+    SymmetricTensor change = within;
+    add_multiple(change, -1, on_face);
+    const bool jumps =
+        contract(change, change) > std::pow(20 * depth, 2) * contract(within, within);
+    return jumps ? within : on_face;
+  }
+
+private:
+  const bool is_constant;
+  const FineMesh &fine;
+  CellEvaluator<SymmetricTensor> tensor_at;
+};
 } // namespace
 
 bool scales_with_diffusivity(const Parameters &parameters)
@@ -77,7 +111,7 @@ double Penalty::trace_constant(const Polytope &polytope, const double *stiffness
   const unsigned n = space.n;
   std::vector<double> surface(n * n);
   std::vector<Point> directions;
-  CellEvaluator<SymmetricTensor> tensor_at(diffusivity, space.mesh.fine());
+  SideEvaluator tensor_at(diffusivity, space.mesh.fine());
   visit_face_points(space.mesh, polytope, dirichlet_ids, {0, dirichlet_boundary}, face_degree() - 2,
                     [&](const FacePoints &face)
                     {
@@ -85,7 +119,8 @@ double Penalty::trace_constant(const Polytope &polytope, const double *stiffness
                       for (std::size_t q = 0; q < face.size(); ++q)
                       {
                         const Point &normal = face.normals[q];
-                        const Point flux = tensor_at(face.inner[q], face.rule.points[q]) * normal;
+                        const Point flux =
+                            tensor_at(face.inner[q], face.rule.points[q], -1 * normal) * normal;
                         directions[q] = std::sqrt(face.rule.weights[q] / dot(normal, flux)) * flux;
                       }
                       space.tabulate(polytope.index, face.rule.points, directions, values, fluxes);
@@ -112,18 +147,13 @@ void Penalty::visit(const Polytope &polytope, const NeighborRange neighbors, con
   // A is semi-definite for any margin above 1. At p = 1 a small one lowers the order in L².
   const double margin = p == 1 ? 2 : 1.1;
 
-  const CellFunction strength{
-      [&](const CellIndex cell, const Point &point)
-      {
-        const SymmetricTensor tensor = diffusivity.value(cell, point);
-        return (fine.data.dimension == 2 ? tensor.in_plane(fine.data.plane_normal) : tensor)
-            .largest_eigenvalue();
-      },
-      diffusivity.is_constant_on_cells};
-  CellEvaluator<SymmetricTensor> inner_tensor(diffusivity, fine);
-  CellEvaluator<SymmetricTensor> outer_tensor(diffusivity, fine);
-  CellEvaluator<double> inner_strength(strength, fine);
-  CellEvaluator<double> outer_strength(strength, fine);
+  const auto strength = [&](const SymmetricTensor &tensor)
+  {
+    return (fine.data.dimension == 2 ? tensor.in_plane(fine.data.plane_normal) : tensor)
+        .largest_eigenvalue();
+  };
+  SideEvaluator inner_tensor(diffusivity, fine);
+  SideEvaluator outer_tensor(diffusivity, fine);
 
   thread_local FaceCoefficients result;
   visit_face_points(
@@ -139,8 +169,11 @@ void Penalty::visit(const Polytope &polytope, const NeighborRange neighbors, con
         {
           const Point &x = face.rule.points[q];
           const Point &normal = face.normals[q];
-          const Point inner = result.inner_conormals[q] = inner_tensor(face.inner[q], x) * normal;
-          const Point outer = result.outer_conormals[q] = outer_tensor(face.outer[q], x) * normal;
+          const SymmetricTensor within = inner_tensor(face.inner[q], x, -1 * normal);
+          const SymmetricTensor beyond =
+              is_interior ? outer_tensor(face.outer[q], x, normal) : within;
+          const Point inner = result.inner_conormals[q] = within * normal;
+          const Point outer = result.outer_conormals[q] = beyond * normal;
           if (is_computed())
             result.penalties[q] = margin * (is_interior ? 0.25 : 0.5) *
                                   (trace_constants[polytope.index] * dot(normal, inner) +
@@ -148,9 +181,7 @@ void Penalty::visit(const Polytope &polytope, const NeighborRange neighbors, con
           else
             result.penalties[q] =
                 *factor * p * p * (0.5 / polytope.diameter + 0.5 / space.diameters[other]) *
-                (scales_with_diffusion
-                     ? std::max(inner_strength(face.inner[q], x), outer_strength(face.outer[q], x))
-                     : 1);
+                (scales_with_diffusion ? std::max(strength(within), strength(beyond)) : 1);
         }
         visitor(face, result);
       });

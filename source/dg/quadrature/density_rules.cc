@@ -1,7 +1,5 @@
 #include "dg/quadrature/density_rules.h"
 
-#include "dg/quadrature/compression.h"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -10,33 +8,6 @@ namespace polyfk
 {
 namespace
 {
-/// The linear functions of the @p whole rule, at as few of its points as keep it @p exact_for.
-TabulatedRule linear_part(const TabulatedRule &whole, const LegendreBasis &exact_for,
-                          const double measure)
-{
-  if (whole.weights.empty() || *std::min_element(whole.weights.begin(), whole.weights.end()) < 0)
-    return whole;
-
-  // The linear functions themselves serve as coordinates, and the cells as the points' numbers.
-  CellRule few;
-  few.weights = whole.weights;
-  for (unsigned q = 0; q < whole.weights.size(); ++q)
-  {
-    Point &point = few.points.emplace_back();
-    for (unsigned d = 0; d < exact_for.dimension(); ++d)
-      point[d] = 0.5 + 0.25 * std::sqrt(measure) * whole.basis[d + 1][q];
-    few.cells.push_back(q);
-  }
-  compress(exact_for, Affine(), few);
-  TabulatedRule rule;
-  rule.weights = few.weights;
-  rule.basis.resize(exact_for.dimension() + 1, few.size());
-  for (std::size_t i = 0; i < rule.basis.rows(); ++i)
-    for (std::size_t q = 0; q < few.size(); ++q)
-      rule.basis[i][q] = whole.basis[i][few.cells[q]];
-  return rule;
-}
-
 /// The rule of @p a less that of @p b.
 TabulatedRule difference(const TabulatedRule &a, const TabulatedRule &b, const unsigned n)
 {
@@ -97,20 +68,6 @@ const std::vector<TabulatedRule> &DensityRules::rules()
     if (TabulatedRule &rule = all.emplace_back(rule_of(polytope, 1)); has_other_sign)
       rule = difference(rule, rule_of(polytope, -1), space.n);
   return made_rules = std::move(all);
-}
-
-const TabulatedRule &DensityRules::rule_for(const unsigned polytope, const unsigned size)
-{
-  const unsigned dimension = space.mesh.dimension();
-  if (size == space.n || size > dimension + 1)
-    return made_rules[polytope];
-  if (linear_rules.empty())
-  {
-    const LegendreBasis exact_for(dimension, dimension == 2 ? 3 : 2);
-    for (const Polytope &one : space.mesh.polytopes())
-      linear_rules.push_back(linear_part(made_rules[one.index], exact_for, one.measure));
-  }
-  return linear_rules[polytope];
 }
 
 const std::vector<double> &DensityRules::fitted_weights()

@@ -26,9 +26,6 @@ public:
   const std::vector<TabulatedRule> &rules();
   bool has_rules() const { return !made_rules.empty(); }
 
-  /// The rule for a polytope that uses @p size of its unknowns: at degree 1 it has fewer points.
-  const TabulatedRule &rule_for(unsigned polytope, unsigned size);
-
   /// For the 3p + 1 Gauss points of each direction of the boxes, batch after batch.
   const std::vector<double> &fitted_weights();
 
@@ -40,7 +37,6 @@ private:
   const CellFunction density;
   const bool is_sampled;
   std::vector<TabulatedRule> made_rules;
-  std::vector<TabulatedRule> linear_rules;
   std::vector<double> weights;
   std::vector<double> made_means;
 };

@@ -13,10 +13,9 @@ PolytopeValues::PolytopeValues(const unsigned n_fields, const unsigned width)
 {
 }
 
-void PolytopeValues::move_to(const unsigned index, const unsigned n_used)
+void PolytopeValues::move_to(const unsigned index)
 {
   polytope = index;
-  size = n_used;
   std::fill(rule_of.begin(), rule_of.end(), nullptr);
 }
 
@@ -30,7 +29,7 @@ const double *PolytopeValues::at(const TabulatedRule &rule, unsigned field)
   if (std::exchange(rule_of[field], &rule) != &rule)
   {
     own.resize(std::max(own.size(), rule.basis.stride() * width));
-    combine_leading_rows(rule.basis, size, coefficients[field], own.data(), width);
+    combine_rows(rule.basis, coefficients[field], own.data(), width);
   }
   return own.data();
 }
@@ -107,13 +106,12 @@ void PartIntegral::set_time(const double now)
 }
 
 // Polytopes with near numbers lie near each other, so the next is likely to need its rule too.
-void PartIntegral::prefetch_after(const ActiveSizes &sizes, const unsigned polytope) const
+void PartIntegral::prefetch_after(const unsigned polytope) const
 {
   if (!rules || polytope + 1 >= needs_rule.size())
     return;
-  const unsigned size = sizes.of(polytope + 1, space.n);
-  const TabulatedRule &rule = rules->rule_for(polytope + 1, size);
-  prefetch_leading_rows(rule.basis, size);
+  const TabulatedRule &rule = rules->rules()[polytope + 1];
+  prefetch(rule.basis);
   for (std::size_t q = 0; q < rule.weights.size(); q += 8)
     __builtin_prefetch(&rule.weights[q]);
 }
@@ -124,11 +122,10 @@ void PartIntegral::add_on(PolytopeValues &fields, double *result)
   {
     for (const auto &[input, field] : field_inputs)
       program->bind(input, fields.coefficients[field]);
-    return add_multiple(result, 1, program->run(fields.size * width), fields.size * width);
+    return add_multiple(result, 1, program->run(space.n * width), space.n * width);
   }
 
-  const TabulatedRule &rule =
-      rules->rule_for(fields.polytope, place_inputs.empty() ? fields.size : space.n);
+  const TabulatedRule &rule = rules->rules()[fields.polytope];
   const std::size_t n_points = rule.weights.size();
   const std::size_t count = n_points * width;
   if (count == 0)
@@ -155,7 +152,7 @@ void PartIntegral::add_on(PolytopeValues &fields, double *result)
     part.term->kernel(pointers.data(), weights.data(), terms.data(), count);
   }
   std::fill(terms.data() + count, terms.data() + rule.basis.stride() * width, 0.0);
-  add_leading_row_sums(rule.basis, fields.size, terms.data(), result, width);
+  add_row_sums(rule.basis, terms.data(), result, width);
 }
 
 bool PartIntegral::can_use_boxes() const
@@ -200,14 +197,14 @@ void PartIntegral::add_on_boxes(BoxBatch &batch, Field &result,
       space.distribute(batch, lane, result);
 }
 
-void PartIntegral::add_to(const ActiveSizes &sizes, PolytopeValues &scratch, Field &result,
+void PartIntegral::add_to(PolytopeValues &scratch, Field &result,
                           const std::vector<const Field *> &fields, const Field &u,
                           const bool is_repeat, const bool may_use_boxes)
 {
   const auto add_by_rule = [&](const unsigned polytope)
   {
-    prefetch_after(sizes, polytope);
-    scratch.move_to(polytope, sizes.of(polytope, space.n));
+    prefetch_after(polytope);
+    scratch.move_to(polytope);
     for (std::size_t f = 0; f <= fields.size(); ++f)
       scratch.coefficients[f] = (f < fields.size() ? *fields[f] : u).on(polytope).data();
     add_on(scratch, result.on(polytope).data());
@@ -217,9 +214,8 @@ void PartIntegral::add_to(const ActiveSizes &sizes, PolytopeValues &scratch, Fie
     bool any_is_polynomial = false;
     for (const unsigned polytope : batch.polytopes())
     {
-      needs_rule[polytope] = (is_repeat && needs_rule[polytope]) ||
-                             (sizes.of(polytope, space.n) < space.n && program) ||
-                             !is_polynomial(polytope, fields);
+      needs_rule[polytope] =
+          (is_repeat && needs_rule[polytope]) || !is_polynomial(polytope, fields);
       if (needs_rule[polytope])
         add_by_rule(polytope);
       else

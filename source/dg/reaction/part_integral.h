@@ -2,7 +2,6 @@
 #pragma once
 
 #include "dg/reaction/reaction_parts.h"
-#include "linalg/active_sizes.h"
 
 #include <deque>
 
@@ -15,8 +14,8 @@ class PolytopeValues
 public:
   PolytopeValues(unsigned n_fields, unsigned width);
 
-  /// Forgets the last values. The polytope uses @p n_used of its unknowns.
-  void move_to(unsigned index, unsigned n_used);
+  /// Forgets the last values.
+  void move_to(unsigned index);
 
   /// By point and lane. The field after the last is u.
   const double *at(const TabulatedRule &rule, unsigned field);
@@ -24,7 +23,6 @@ public:
   /// Of each field and then of u, by unknown and lane. The caller sets them.
   std::vector<const double *> coefficients;
   unsigned polytope = 0;
-  unsigned size = 0;
 
 private:
   const unsigned width;
@@ -43,15 +41,14 @@ public:
   void make_rules();
 
   void set_time(double time);
-  void prefetch_after(const ActiveSizes &sizes, unsigned polytope) const;
+  void prefetch_after(unsigned polytope) const;
 
   /// Adds the integrals over one polytope to its coefficients @p result.
   void add_on(PolytopeValues &fields, double *result);
 
   /// On all polytopes. If it @p may_use_boxes, a single run takes them wherever they will do.
-  void add_to(const ActiveSizes &sizes, PolytopeValues &scratch, Field &result,
-              const std::vector<const Field *> &fields, const Field &u, bool is_repeat,
-              bool may_use_boxes);
+  void add_to(PolytopeValues &scratch, Field &result, const std::vector<const Field *> &fields,
+              const Field &u, bool is_repeat, bool may_use_boxes);
 
 private:
   /// Puts the factors in t and the constants into their arrays.

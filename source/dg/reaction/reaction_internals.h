@@ -15,9 +15,9 @@ struct ReactionOperator::Internals
 
   void set_time(double time);
 
-  /// ReactionOperator::add_to() for truncated fields. It may spoil the rest of the result.
-  void add_to(const ActiveSizes &sizes, Field &result, const std::vector<const Field *> &fields,
-              const Field &u, bool is_repeat);
+  /// As ReactionOperator::add_to().
+  void add_to(Field &result, const std::vector<const Field *> &fields, const Field &u,
+              bool is_repeat);
 
   /// The same as the split scheme takes it, which never uses the boxes.
   void add_by_rules(Field &result, const std::vector<const Field *> &fields, const Field &u);

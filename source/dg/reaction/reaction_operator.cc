@@ -36,14 +36,13 @@ void ReactionOperator::Internals::set_time(const double time)
       term.set_time(time);
 }
 
-void ReactionOperator::Internals::add_to(const ActiveSizes &sizes, Field &result,
-                                         const std::vector<const Field *> &fields, const Field &u,
-                                         const bool is_repeat)
+void ReactionOperator::Internals::add_to(Field &result, const std::vector<const Field *> &fields,
+                                         const Field &u, const bool is_repeat)
 {
   if (fields.size() != n_fields)
     throw std::invalid_argument("The reaction term takes another number of fields than it got.");
   for (PartIntegral &integral : integrals)
-    integral.add_to(sizes, scratch, result, fields, u, is_repeat, true);
+    integral.add_to(scratch, result, fields, u, is_repeat, true);
   for (const auto &[term, form] : weak_forms)
     form(result, fields, u, is_repeat);
 }
@@ -53,9 +52,9 @@ void ReactionOperator::Internals::add_by_rules(Field &result,
                                                const Field &u)
 {
   if (!weak_forms.empty())
-    return add_to({}, result, fields, u, false);
+    return add_to(result, fields, u, false);
   for (PartIntegral &integral : integrals)
-    integral.add_to({}, scratch, result, fields, u, false, false);
+    integral.add_to(scratch, result, fields, u, false, false);
 }
 
 ReactionOperator::ReactionOperator(const Space &space, ReactionTerm term, // NOLINT(performance-*)
@@ -98,6 +97,6 @@ void ReactionOperator::set_time(const double time) const
 void ReactionOperator::add_to(Field &result, const std::vector<const Field *> &fields,
                               const Field &u, const bool is_repeat) const
 {
-  implementation->add_to({}, result, fields, u, is_repeat);
+  implementation->add_to(result, fields, u, is_repeat);
 }
 } // namespace polyfk

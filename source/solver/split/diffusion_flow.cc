@@ -31,15 +31,14 @@ public:
         unit(std::max(diffusion.largest_entry, 1e-100)),
         matrix(pattern,
                [this](const unsigned row, const unsigned column, const unsigned coupling,
-                      const unsigned size, double *block)
+                      double *block)
                {
                  const std::size_t n = pattern.n;
                  const double *from = row == column ? &this->diffusion.diagonal[row * n * n]
                                                     : this->diffusion.couplings.block(coupling);
-                 for (std::size_t i = 0; i < size; ++i)
-                   std::transform(from + i * n, from + i * n + size, block + i * size,
-                                  [scale = 1 / unit](const double entry) { return scale * entry; });
-                 stiff_modes.apply(row, column, size, block);
+                 std::transform(from, from + n * n, block,
+                                [scale = 1 / unit](const double entry) { return scale * entry; });
+                 stiff_modes.apply(row, column, block);
                }),
         is_smooth(is_smooth), last(pattern.size_with_ghosts()), before(last)
   {
@@ -60,11 +59,7 @@ public:
            (std::is_same_v<Number, float> ? longest_single_reach : longest_double_reach);
   }
 
-  void restrict_to(const ActiveSizes &active) override
-  {
-    sizes = active;
-    matrix.restrict_to(sizes);
-  }
+  void restrict_to(const ActiveSizes &active) override { sizes = active; }
 
   unsigned advance(Field &u, const Field *load, const ByLane &spans, const Lanes &lanes,
                    const std::vector<char> &idle) override

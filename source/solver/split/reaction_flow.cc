@@ -39,7 +39,7 @@ void ReactionFlow::evaluate(const std::vector<Field> &from, const std::size_t of
 {
   std::vector<const Field *> whole;
   if (is_local)
-    values.move_to(polytope, sizes.of(polytope, space.dofs_per_polytope()));
+    values.move_to(polytope);
   for (std::size_t f = 0; f < from.size(); ++f)
     if (is_local)
       values.coefficients[f] = from[f].data() + offset;
@@ -53,11 +53,14 @@ void ReactionFlow::evaluate(const std::vector<Field> &from, const std::size_t of
     reaction.set_time(step.inside(time));
     values.coefficients.back() = values.coefficients[f];
     if (is_local)
+    {
       for (PartIntegral &integral : reaction.integrals)
         integral.add_on(values, result[f].data());
+      sizes.truncate(polytope, result[f].data());
+    }
     else
     {
-      reaction.add_to(sizes, result[f], whole, from[f], false);
+      reaction.add_to(result[f], whole, from[f], false);
       sizes.truncate(result[f].data());
     }
   }
@@ -160,7 +163,7 @@ void ReactionFlow::advance(std::vector<Field> &fields, const TimeStep &whole, co
   {
     for (const ReactionOperator *reaction : reactions)
       for (const PartIntegral &integral : reaction->internals().integrals)
-        integral.prefetch_after(sizes, polytope);
+        integral.prefetch_after(polytope);
     if (idle[polytope] == 0)
     {
       integrate(fields, from, length, 0, lanes.alive);

@@ -185,7 +185,7 @@ private:
       const double factor = load.diffusion_factor(middle);
       Field own = space.zero();
       for (const double time : is_check ? std::vector{step.from, step.to} : std::vector{middle})
-        load.add_to(own, is_check ? 0.5 : 1, time, factor);
+        load.add_to(own, is_check ? 0.5 : 1, step.inside(time), factor);
       sizes.truncate(own.data());
       for (std::size_t i = 0; i < own.size(); ++i)
         if (factor > 0)

@@ -79,20 +79,19 @@ void StiffModes::apply(double *values, const unsigned width, const bool is_trans
     }
 }
 
-void StiffModes::apply(const unsigned row, const unsigned column, const unsigned size,
-                       double *block) const
+void StiffModes::apply(const unsigned row, const unsigned column, double *block) const
 {
   if (on(row) == nullptr && on(column) == nullptr)
     return;
   std::array<double, largest_block_size> result;
   for (const double *side : {on(row), on(column)})
   {
-    for (std::size_t i = size; side != nullptr && i-- > 0;)
+    for (std::size_t i = n; side != nullptr && i-- > 0;)
     {
-      transposed_product(size, block, side + i * n, result.data());
-      std::copy_n(result.begin(), size, block + i * size);
+      transposed_product(n, block, side + i * n, result.data());
+      std::copy_n(result.begin(), n, block + i * n);
     }
-    transpose(size, block);
+    transpose(n, block);
   }
 }
 } // namespace polyfk

@@ -25,8 +25,8 @@ public:
   /// values ← S values, or Sᵀ values, in @p width lanes.
   void apply(double *values, unsigned width, bool is_transposed) const;
 
-  /// block ← S_row block S_columnᵀ, for the leading @p size × size entries of all three.
-  void apply(unsigned row, unsigned column, unsigned size, double *block) const;
+  /// block ← S_row block S_columnᵀ.
+  void apply(unsigned row, unsigned column, double *block) const;
 
 private:
   /// Null where S is the identity.

@@ -1,10 +1,15 @@
 #include "dg/formulas/array_program.h"
+#include "dg/formulas/enclosure.h"
+#include "dg/formulas/events.h"
 #include "dg/formulas/terms.h"
 #include "input/constants.h"
 
 #include <polyfk/base/format.h>
 
 #include <gmock/gmock.h>
+
+#include <algorithm>
+#include <random>
 
 namespace polyfk
 {
@@ -108,15 +113,65 @@ TEST(Formula, KnowsWhetherItIsLinear)
 TEST(Formula, ItsSwitchesAreFoundHoweverNarrowTheWindow)
 {
   const auto times = [](const std::string &text)
-  { return find_switches(parse(text), 10, 7).times; };
+  { return find_events(parse(text), 10, 0.1).times; };
   const auto at = [](const double time) { return DoubleNear(time, 1e-12); };
   EXPECT_THAT(times("q*(t > 2.5 && t <= 2.500001)"), ElementsAre(at(2.5), at(2.500001)));
   EXPECT_THAT(times("abs(t - pi) < 1e-6"), ElementsAre(at(M_PI - 1e-6), at(M_PI + 1e-6)));
   EXPECT_THAT(times("(t - 3)^2 < 1e-8"), ElementsAre(at(2.9999), at(3.0001)));
   EXPECT_THAT(times("floor(t/4)*x"), ElementsAre(at(4), at(8)));
   EXPECT_THAT(times("max(0, t - 3) + sin(t) + (t > 11)"), ElementsAre());
-  EXPECT_FALSE(find_switches(parse("x*(t > 1)"), 10, 7).has_local_ones);
-  EXPECT_TRUE(find_switches(parse("t > x"), 10, 7).has_local_ones);
+  EXPECT_FALSE(find_events(parse("x*(t > 1)"), 10, 0.1).has_local_ones);
+  EXPECT_TRUE(find_events(parse("t > x"), 10, 0.1).has_local_ones);
+}
+
+TEST(Formula, EachOfTenThousandBriefDosesIsFound)
+{
+  const Events found = find_events(parse("cos(2*pi*1000*(t - 0.0005)) > 0.999999"), 10, 1);
+  ASSERT_EQ(found.times.size(), 20000);
+  const double half_width = std::acos(0.999999) / (2000 * M_PI);
+  for (std::size_t k = 0; k < found.times.size(); k += 2)
+    ASSERT_NEAR(found.times[k], 0.0005 * (k + 1) - half_width, 1e-12);
+  EXPECT_NEAR(found.shortest_window, 2 * half_width, 1e-11);
+  EXPECT_TRUE(found.is_certain);
+  EXPECT_FALSE(find_events(parse("max(t, 5) > t"), 10, 1).is_certain);
+}
+
+TEST(Formula, StepsBetweenItsEventsIntegrateASmoothPulse)
+{
+  for (const auto &[text, integral] :
+       {std::pair("exp(-((t - pi) / 1e-3)^2)", 1e-3 * std::sqrt(M_PI)),
+        {"max(0, 1 - abs(t - 7.1) * 500)", 2e-3},
+        {"exp(-200 * (t - floor(t)))", 10.0 / 200}})
+  {
+    const Formula pulse = parse(text);
+    std::vector<double> times = find_events(pulse, 10, 0.25).times;
+    for (unsigned k = 0; k <= 40; ++k)
+      times.push_back(0.25 * k);
+    std::sort(times.begin(), times.end());
+    double sum = 0;
+    for (std::size_t k = 1; k < times.size(); ++k)
+      sum += (times[k] - times[k - 1]) * pulse.value((times[k] + times[k - 1]) / 2);
+    EXPECT_NEAR(sum / integral, 1, 0.01) << text;
+  }
+}
+
+TEST(Formula, ItsEnclosureHoldsAllItsValues)
+{
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> share;
+  for (const char *text :
+       {"sin(3*t) * cos(t) - t", "tan(t) + cot(t)", "sec(t) - csc(t)", "(t - 4)^3 + (t - 5)^-2",
+        "sqrt(t - 2) + asin(t - 3)", "abs(t - 5) / (t - 6)", "atan2(t - 3, 2 - t) + cosh(t - 7)",
+        "t > 3 && t < 4 || floor(t) == 7 ? 2^t : min(t, 5)", "(t - 1)*(t - 1) + t^t"})
+    for (unsigned trial = 0; trial < 300; ++trial)
+    {
+      const double from = 10 * share(random);
+      const double length = 5 * std::pow(share(random), 3);
+      const Bounds bounds = enclosure(parse(text))({from, from + length});
+      const double value = parse(text).value(from + length * share(random));
+      EXPECT_TRUE(std::isnan(value) || (bounds.low <= value && value <= bounds.high))
+          << text << " from " << from << " for " << length;
+    }
 }
 } // namespace
 } // namespace polyfk

@@ -52,14 +52,14 @@ protected:
   template <typename Number>
   void check_panels(const unsigned width, const double tolerance) const
   {
-    const PanelMatrix<Number> panels(matrix.pattern,
-                                     [&](const unsigned row, const unsigned column,
-                                         const unsigned coupling, unsigned, double *block)
-                                     {
-                                       std::copy_n(row == column ? &matrix.diagonal[row * n * n]
-                                                                 : matrix.couplings.block(coupling),
-                                                   n * n, block);
-                                     });
+    const PanelMatrix<Number> panels(
+        matrix.pattern,
+        [&](const unsigned row, const unsigned column, const unsigned coupling, double *block)
+        {
+          std::copy_n(row == column ? &matrix.diagonal[row * n * n]
+                                    : matrix.couplings.block(coupling),
+                      n * n, block);
+        });
     const Numbers x = random_numbers(size * width, 1 + mesh.communicator().rank());
     ByLane factors{};
     for (unsigned lane = 0; lane < width; ++lane)
