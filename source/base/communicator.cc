@@ -1,4 +1,7 @@
 #include <polyfk/base/communicator.h>
+
+#include "base/interrupt.h"
+
 #include <polyfk/base/error.h>
 
 #include <algorithm>
@@ -103,6 +106,8 @@ void Communicator::broadcast_bytes(void *data, const std::size_t size, const uns
 
 void Communicator::collectively(const std::function<void()> &work) const
 {
+  give_way();
+
   // The first character tells the kind of failure.
   std::string failure;
   try

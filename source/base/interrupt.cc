@@ -8,6 +8,7 @@ namespace polyfk
 namespace
 {
 volatile std::sig_atomic_t has_had_signal = 0;
+Host present_host = nullptr;
 
 void note_signal(int /*signal*/)
 {
@@ -30,5 +31,16 @@ void catch_interrupts()
 bool is_interrupted()
 {
   return has_had_signal != 0;
+}
+
+void set_host(const Host host)
+{
+  present_host = host;
+}
+
+void give_way(const std::string &state)
+{
+  if (present_host != nullptr)
+    present_host(state);
 }
 } // namespace polyfk

@@ -1,5 +1,7 @@
 #include "base/progress.h"
 
+#include "base/interrupt.h"
+
 #include <polyfk/base/format.h>
 
 #include <unistd.h>
@@ -49,14 +51,15 @@ void Progress::show(const double time)
   ++n_steps;
   const bool is_due = draws_bars ? n_steps == 1 || since_drawn.seconds() > 0.1
                                  : done * most_lines > n_lines + 1 - 1e-9 && done < 1;
-  if (!is_due)
-    return;
-
   const double rate = n_steps / clock.seconds();
   const std::string state =
       concat("t = ", significant(time, 4), " of ", end, ", ",
              rate < 100 ? significant(rate, 3) : concat(std::lround(rate)), " steps/s, ",
              duration(clock.seconds() * (1 - done) / done), " left");
+  give_way(state);
+  if (!is_due)
+    return;
+
   since_drawn.lap();
   n_lines = std::floor(done * most_lines + 1e-9);
   const auto filled = static_cast<std::size_t>(done * width);

@@ -28,8 +28,19 @@ ByteStream::ByteStream(const std::filesystem::path &file) : path(file), handle(n
     refuse("cannot be opened as a file. Check its name.");
 }
 
+ByteStream::ByteStream(std::filesystem::path name, const std::string_view content)
+    : path(std::move(name)), handle(nullptr, gzclose), content(content)
+{
+}
+
 std::string ByteStream::read(const std::size_t count)
 {
+  if (!handle)
+  {
+    const std::string_view piece = content.substr(n_read, count);
+    n_read += piece.size();
+    return std::string(piece);
+  }
   std::string bytes(count, '\0');
   bytes.resize(gzfread(bytes.data(), 1, count, handle.get()));
   n_read += bytes.size();
@@ -51,12 +62,14 @@ void ByteStream::skip_to(const std::uint64_t offset)
 
 std::uint64_t ByteStream::capacity() const
 {
+  if (!handle)
+    return content.size();
   return std::filesystem::file_size(path) * (gzdirect(handle.get()) != 0 ? 1 : largest_ratio);
 }
 
 void ByteStream::verify_checksum()
 {
-  if (gzdirect(handle.get()) == 0)
+  if (handle && gzdirect(handle.get()) == 0)
     skip_to(std::numeric_limits<std::uint64_t>::max());
 }
 

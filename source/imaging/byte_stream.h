@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <string_view>
 
 struct gzFile_s;
 
@@ -16,6 +17,9 @@ class ByteStream
 {
 public:
   explicit ByteStream(const std::filesystem::path &file);
+
+  /// From memory, where nothing is compressed. The @p content must outlive the stream.
+  ByteStream(std::filesystem::path name, std::string_view content);
 
   /// The next @p count bytes; fewer at the end of the file.
   std::string read(std::size_t count);
@@ -38,6 +42,7 @@ public:
 private:
   std::filesystem::path path;
   std::unique_ptr<gzFile_s, int (*)(gzFile_s *)> handle;
+  std::string_view content;
   std::uint64_t n_read = 0;
 };
 

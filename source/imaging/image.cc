@@ -82,11 +82,12 @@ std::optional<fs::path> partner(const fs::path &file, const std::string &from,
                           " is missing. Keep the two files together."));
 }
 
-ImageHeader read_header(const fs::path &file)
+template <typename... Content>
+ImageHeader read_header(const fs::path &file, const Content &...content)
 {
   for (const auto reader : {read_nifti_header, read_mgh_header})
   {
-    ByteStream stream(file);
+    ByteStream stream(file, content...);
     if (const std::optional<ImageHeader> header = reader(stream))
       return *header;
   }
@@ -180,6 +181,13 @@ std::vector<double> read_values(const ImageHeader &header, const std::size_t cou
   }
   return values;
 }
+
+Image read_voxels(const ImageHeader &header, ByteStream stream)
+{
+  Image image = checked_shape(header, stream);
+  image.values = read_values(header, image.lattice.n_voxels() * image.n_volumes, stream);
+  return image;
+}
 } // namespace
 
 ImageHeader read_image_header(const fs::path &file)
@@ -199,10 +207,13 @@ Image read_image(const fs::path &file)
   if (!voxel_file)
     throw InputError(file.string() + " is a header without voxels. Name it .hdr, and keep its "
                                      ".img file beside it.");
-  ByteStream stream(*voxel_file);
-  Image image = checked_shape(header, stream);
-  image.values = read_values(header, image.lattice.n_voxels() * image.n_volumes, stream);
-  return image;
+  return read_voxels(header, ByteStream(*voxel_file));
+}
+
+std::pair<Image, ImageHeader> parse_image(const std::string &name, const std::string_view content)
+{
+  const ImageHeader header = read_header(name, content);
+  return {read_voxels(header, {name, content}), header};
 }
 
 void write_image(const fs::path &file, const VoxelLattice &lattice,

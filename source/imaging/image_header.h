@@ -51,6 +51,9 @@ std::optional<ImageHeader> read_mgh_header(ByteStream &stream);
 /// Of the image @p file, in any format.
 ImageHeader read_image_header(const std::filesystem::path &file);
 
+/// The @p content that a single uncompressed file would have. Messages call it by the @p name.
+std::pair<Image, ImageHeader> parse_image(const std::string &name, std::string_view content);
+
 /// All that precedes the voxels in a NIfTI-1 file of one float32 volume.
 std::string nifti_header_for(const VoxelLattice &lattice);
 

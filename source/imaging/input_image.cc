@@ -27,10 +27,9 @@ void convert(VoxelLattice &lattice, const ImageHeader &header, const Parameters 
     axis = factor * axis;
 }
 
-Image read_with_warnings(const std::filesystem::path &file, const Parameters &parameters, Log &log)
+Image accept(Image image, const ImageHeader &header, const std::filesystem::path &file,
+             const Parameters &parameters, Log &log)
 {
-  Image image = read_image(file);
-  const ImageHeader header = read_image_header(file);
   convert(image.lattice, header, parameters);
   if (image.lattice.space_code == 0)
     log.warn(file.string() +
@@ -85,7 +84,18 @@ std::shared_ptr<const Image> read_image(const Parameters &parameters, const Para
   const std::filesystem::path file = parameters.file(parameter);
   return parameters.inputs().once<Image>(image_key + stamp_of(parameters, parameter), log,
                                          [&](Log &own)
-                                         { return read_with_warnings(file, parameters, own); });
+                                         {
+                                           Image image = read_image(file);
+                                           return accept(std::move(image), read_image_header(file),
+                                                         file, parameters, own);
+                                         });
+}
+
+void provide_image(Parameters &parameters, const std::string &name, const std::string_view content,
+                   Log &log)
+{
+  auto [image, header] = parse_image(name, content);
+  parameters.inputs().provide(name, accept(std::move(image), header, name, parameters, log));
 }
 
 VoxelLattice read_lattice(const Parameters &parameters, const Parameter &parameter)

@@ -5,6 +5,8 @@
 #include <polyfk/imaging/image.h>
 #include <polyfk/input/parameters.h>
 
+#include <string_view>
+
 namespace polyfk
 {
 /// Labels that were stored with a scale factor are off by up to this.
@@ -14,6 +16,10 @@ constexpr double label_tolerance = 0.1;
 /// oriented.
 std::shared_ptr<const Image> read_image(const Parameters &parameters, const Parameter &parameter,
                                         Log &log);
+
+/// Gives the Inputs the image that a file with this @p content would be, in `Units/Length`.
+void provide_image(Parameters &parameters, const std::string &name, std::string_view content,
+                   Log &log);
 
 /// Only its grid, which is quick to read.
 VoxelLattice read_lattice(const Parameters &parameters, const Parameter &parameter);

@@ -8,6 +8,7 @@
 #include <charconv>
 #include <cmath>
 #include <fstream>
+#include <sstream>
 #include <stdexcept>
 
 namespace polyfk
@@ -109,12 +110,13 @@ std::vector<double> CsvTable::column(const std::size_t index) const
   return values;
 }
 
-CsvTable read_csv(const std::filesystem::path &file, const std::size_t max_rows)
+namespace
 {
-  std::ifstream stream(file, std::ios::binary);
+CsvTable read_rows(std::istream &&stream, const std::string &name, const std::size_t max_rows)
+{
   std::string record;
   if (!read_record(stream, record))
-    throw std::runtime_error("Cannot read the table " + file.string() + ".");
+    throw std::runtime_error("Cannot read the table " + name + ".");
   CsvTable table{fields_of(record), {}};
 
   std::vector<std::string> kept;
@@ -144,5 +146,16 @@ CsvTable read_csv(const std::filesystem::path &file, const std::size_t max_rows)
     table.rows.back().resize(table.columns.size());
   }
   return table;
+}
+} // namespace
+
+CsvTable read_csv(const std::filesystem::path &file, const std::size_t max_rows)
+{
+  return read_rows(std::ifstream(file, std::ios::binary), file.string(), max_rows);
+}
+
+CsvTable parse_csv(const std::string &text)
+{
+  return read_rows(std::istringstream(text), "in memory", text.size());
 }
 } // namespace polyfk

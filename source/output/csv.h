@@ -41,4 +41,7 @@ struct CsvTable
 /// spaced ones, and the last.
 CsvTable read_csv(const std::filesystem::path &file,
                   std::size_t max_rows = std::numeric_limits<std::size_t>::max());
+
+/// The same for a table that is in memory, with all its rows.
+CsvTable parse_csv(const std::string &text);
 } // namespace polyfk

@@ -26,7 +26,7 @@ bool is_result(const std::string &name)
       "regions.csv", "region_concentration.csv", "regions_over_time.csv", "solution.pvd",
       "solution", "coefficients", "checkpoints", "mesh.vtu", "polytopes.nii.gz", "activation.vtu",
       "activation_time.nii.gz", "activation_error.vtu", "activation_time_error.nii.gz",
-      "report.html", "pictures",
+      "report.html", "pictures", "from_memory",
       // Of a study.
       "study.csv", "rates.csv",
       // Of a comparison.
@@ -45,9 +45,12 @@ bool lies_in(const fs::path &file, const fs::path &place)
 }
 } // namespace
 
-OutputDirectory::OutputDirectory(fs::path directory, const Communicator &communicator)
-    : path(std::move(directory)), ranks(communicator)
+OutputDirectory::OutputDirectory(fs::path directory, const Communicator &communicator,
+                                 Files *memory)
+    : path(std::move(directory)), ranks(communicator), memory(memory)
 {
+  if (memory != nullptr)
+    return;
   ranks.on_root(
       [&]
       {
@@ -81,6 +84,8 @@ OutputDirectory::~OutputDirectory()
 void OutputDirectory::move_results_aside(Log &log, const std::vector<std::string> &further_names,
                                          const std::vector<fs::path> &inputs) const
 {
+  if (memory != nullptr)
+    return;
   std::string destination;
   ranks.on_root(
       [&]
@@ -115,6 +120,23 @@ void OutputDirectory::move_results_aside(Log &log, const std::vector<std::string
 
 void OutputDirectory::write(const std::string &name, const std::string &content) const
 {
-  ranks.on_root([&] { write_file(path / name, content); });
+  write({{name, content}});
+}
+
+void OutputDirectory::write(const Files &files) const
+{
+  if (memory == nullptr)
+    return ranks.on_root([&] { write_files(path, files); });
+  for (const auto &[name, content] : files)
+    (*memory)[name] = content;
+}
+
+void write_files(const fs::path &directory, const Files &files)
+{
+  for (const auto &[name, content] : files)
+  {
+    fs::create_directories((directory / name).parent_path());
+    write_file(directory / name, content);
+  }
 }
 } // namespace polyfk

@@ -5,6 +5,8 @@
 #include <polyfk/model/model.h>
 #include <polyfk/output/summary.h>
 
+#include <map>
+
 namespace polyfk
 {
 /// All of these outlive the observer.
@@ -18,6 +20,9 @@ struct ObserverContext
   const std::filesystem::path &directory;
 
   Log &log;
+
+  /// If there is one, the run writes no file, and the root's tables go here by their files' names.
+  std::map<std::string, std::string> *memory = nullptr;
 };
 
 /// The state at time 0, after a step, or at a snapshot within a step.
@@ -88,6 +93,7 @@ private:
 
   Communicator ranks;
   std::filesystem::path file;
+  std::map<std::string, std::string> *memory;
   std::string content;
   std::size_t n_written = 0;
   unsigned n_rows = 0;

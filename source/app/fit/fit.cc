@@ -6,14 +6,14 @@
 #include "inference/fitting.h"
 #include "inference/results/fit_page.h"
 #include "input/input_files.h"
-#include "output/output_directory.h"
 #include "output/output_parameters.h"
 
 #include <polyfk/base/format.h>
 
 namespace polyfk
 {
-void run_fit(const Parameters &parameters, const RunMode mode, const Communicator &ranks, Log &log)
+void run_fit(const Parameters &parameters, const RunMode mode, const Communicator &ranks, Log &log,
+             Files *memory)
 {
   if (is_study(parameters))
     parameters.refuse(Parameters::find("Study/Sweep"),
@@ -29,7 +29,7 @@ void run_fit(const Parameters &parameters, const RunMode mode, const Communicato
   if (mode == RunMode::check)
     return log.info("The fit's inputs are in order.");
 
-  const OutputDirectory directory(path, ranks);
+  const OutputDirectory directory(path, ranks, memory);
   std::vector<std::filesystem::path> inputs = input_files(parameters);
   inputs.insert(inputs.end(), fit.observations().files.begin(), fit.observations().files.end());
   if (mode == RunMode::resume)
@@ -38,8 +38,13 @@ void run_fit(const Parameters &parameters, const RunMode mode, const Communicato
     directory.move_results_aside(
         log, {"fit.json", "fit.csv", "cross_validation.csv", "fitted.prm", "fitted"}, inputs);
   directory.write("parameters.prm", parameters.to_prm());
+  const auto keep_trials = [&]
+  {
+    if (memory == nullptr)
+      checkpoint.write(fit.pool);
+  };
   fit.pool.keep_every(parameters.number(Parameters::find("Output/Checkpoint interval")),
-                      [&] { checkpoint.write(fit.pool); });
+                      keep_trials);
 
   const auto write_files = [&](const FitResult &result)
   {
@@ -56,21 +61,23 @@ void run_fit(const Parameters &parameters, const RunMode mode, const Communicato
   try
   {
     FitResult result = fit.find();
-    checkpoint.write(fit.pool);
+    keep_trials();
 
     // If the best run fails, the search's own result is still there.
     write_files(result);
     const BestRun run = fit.confirm(result);
     const FitMaps maps(result, run);
-    ranks.on_root(
-        [&] { write_fit_page(path, result, run, maps, log.warnings(), parameters.to_prm()); });
+    Files page;
+    ranks.on_root([&] { page = fit_page(result, run, maps, log.warnings(), parameters.to_prm()); });
+    directory.write(page);
     log_findings(result, log);
-    log.info("The results are in " + (path / "").string() + ": open report.html in a browser.");
+    if (memory == nullptr)
+      log.info("The results are in " + (path / "").string() + ": open report.html in a browser.");
     write_files(result);
   }
   catch (const Interruption &)
   {
-    checkpoint.write(fit.pool);
+    keep_trials();
     if (const std::optional<FitResult> best = fit.best_so_far())
       write_files(*best);
     throw std::runtime_error(concat("The fit was interrupted after ", fit.pool.n_runs(),

@@ -1,11 +1,14 @@
 // `polyfk fit`: from measured data back to the constants and the seeds. doc/fitting.md explains it.
 #pragma once
 
+#include "output/output_directory.h"
+
 #include <polyfk/app/simulation.h>
 
 namespace polyfk
 {
 /// Writes into `Output/Directory`. After an interrupt it writes the best fit so far, and throws.
-/// Collective.
-void run_fit(const Parameters &parameters, RunMode mode, const Communicator &ranks, Log &log);
+/// With a @p memory, the root's files go there, and there is no checkpoint. Collective.
+void run_fit(const Parameters &parameters, RunMode mode, const Communicator &ranks, Log &log,
+             Files *memory = nullptr);
 } // namespace polyfk

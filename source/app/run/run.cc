@@ -5,9 +5,9 @@
 #include "app/run/problem_identity.h"
 #include "app/run/run_description.h"
 #include "app/run/run_outputs.h"
+#include "app/run/run_start.h"
 #include "base/interrupt.h"
 #include "base/progress.h"
-#include "engine/accuracy/request.h"
 #include "input/input_files.h"
 #include "output/output_directory.h"
 #include "output/output_parameters.h"
@@ -38,14 +38,22 @@ double peak_memory_mb(const Communicator &ranks)
 class Run::Internals
 {
 public:
-  Internals(const Parameters &given, const RunMode mode, SetupStore &setups, Log &log)
-      : mode(mode), ranks(setups.communicator()), log(log), path(read_output_directory(given)),
+  Internals(const Parameters &given, const RunMode mode, SetupStore &setups, Log &log,
+            const Request *met = nullptr, const std::vector<std::string> &free = {},
+            KeptRun *kept = nullptr)
+      : mode(mode), ranks(setups.communicator()), log(log), kept(kept),
+        memory(kept != nullptr ? &kept->files : nullptr), path(read_output_directory(given)),
         checkpoints(path, ranks), checkpoint(read_checkpoint()),
-        request(given, checkpoint, setups, log), parameters(request.parameters), grid(parameters),
-        identity(parameters), problem(get_setup(setups), parameters, log, phases),
-        outputs({parameters, problem.space, problem.model, path, log}, problem)
+        request(met != nullptr ? *met : Request(given, checkpoint, setups, log)),
+        parameters(request.parameters), grid(parameters), identity(parameters),
+        problem(start_run(setups, get_setup(setups), parameters, free, log, phases)),
+        outputs({parameters, problem.space, problem.model, path, log, memory}, problem,
+                AtlasMeans::of(setups, problem.space, parameters, log), kept)
   {
-    identity.add_mesh(problem.mesh);
+    if (kept != nullptr)
+      kept->setup = problem.engine->setup;
+    else
+      identity.add_mesh(problem.mesh);
     introduce(problem, parameters, log);
     give_advice(problem, parameters, log);
     phases.end("observers");
@@ -54,7 +62,7 @@ public:
 
   Summary run()
   {
-    const OutputDirectory directory(path, ranks);
+    const OutputDirectory directory(path, ranks, memory);
     if (checkpoint)
       resume();
     else
@@ -124,6 +132,8 @@ private:
 
   void write_checkpoint() const
   {
+    if (kept != nullptr)
+      return;
     Archive archive(ranks);
     identity.save(archive);
     request.save(archive);
@@ -187,7 +197,8 @@ private:
     account(summary);
     outputs.write_report(summary, estimate);
     account(summary);
-    conclude(summary, path, log);
+    if (kept == nullptr)
+      conclude(summary, path, log);
     directory.write("log.txt", earlier_log + log.text() + message + (message.empty() ? "" : "\n"));
     directory.write("summary.json", summary.to_json());
     return summary;
@@ -217,6 +228,10 @@ private:
   Log &log;
   std::string earlier_log;
 
+  /// Null if the run writes files.
+  KeptRun *kept;
+  Files *memory;
+
   const std::filesystem::path path;
   const Checkpoints checkpoints;
   std::optional<Archive> checkpoint;
@@ -233,6 +248,13 @@ Run::Run(const Parameters &parameters, const RunMode mode, SetupStore &setups, L
   if (mode == RunMode::resume)
     setups.communicator().on_root([&] { require_earlier_run(read_output_directory(parameters)); });
   implementation = std::make_unique<Internals>(parameters, mode, setups, log);
+}
+
+Run::Run(const Request &request, const std::vector<std::string> &free, SetupStore &setups, Log &log,
+         KeptRun *kept)
+    : implementation(std::make_unique<Internals>(request.parameters, RunMode::start, setups, log,
+                                                 &request, free, kept))
+{
 }
 
 Run::~Run() = default;

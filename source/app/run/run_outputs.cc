@@ -41,8 +41,10 @@ const Parameter further_observers("Output/Observers", "", observer_names(), "non
                                   Role::run);
 } // namespace
 
-RunOutputs::RunOutputs(const ObserverContext &context, const Evolution &problem)
-    : context(context), problem(problem), interval(context.parameters.number(snapshot_interval)),
+RunOutputs::RunOutputs(const ObserverContext &context, const Evolution &problem,
+                       std::shared_ptr<const AtlasMeans> atlas, KeptRun *kept)
+    : context(context), problem(problem), kept(kept),
+      interval(context.parameters.number(snapshot_interval)),
       slack(TimeGrid(context.parameters).slack()),
       shortest_interval(context.parameters.number(end_time) / 10000),
       report(context.space, context.parameters.number(end_time), TimeGrid(context.parameters).step,
@@ -62,8 +64,9 @@ RunOutputs::RunOutputs(const ObserverContext &context, const Evolution &problem)
   add(make_statistics(context, *activation, problem.diffusion(), problem.diffusion_size()));
   add(make_probes(context, *activation));
   add(make_profiles(context));
-  add(make_regions(context, *activation));
-  add(make_solution_files(context, *activation));
+  add(make_regions(context, std::move(atlas), *activation));
+  add(kept != nullptr ? kept->observer(context.model, *activation)
+                      : make_solution_files(context, *activation));
   for (const std::string &name : split(context.parameters.text(further_observers), ","))
     add(ObserverRegistry::create(name, context));
 }
@@ -129,14 +132,21 @@ void RunOutputs::show(TimeLevel level, const bool is_snapshot)
 void RunOutputs::finish(Summary &summary)
 {
   summary.set_array("probes");
-  write_cell_map(context.directory, "activation", "activation_time", problem.mesh,
-                 activation_times());
+  if (kept == nullptr)
+    write_cell_map(context.directory, "activation", "activation_time", problem.mesh,
+                   activation_times());
   for (const auto &observer : observers)
     observer->finish(summary);
 }
 
 void RunOutputs::write_report(const Summary &summary, const std::optional<ErrorEstimate> &estimate)
 {
+  if (kept != nullptr)
+  {
+    if (estimate)
+      kept->activation_error = estimate->difference;
+    return;
+  }
   const nlohmann::json json = nlohmann::json::parse(summary.to_json());
   RunFindings findings{
       json, context.parameters.to_prm(), problem.stepper.solution(), activation_times(), {}};

@@ -1,9 +1,10 @@
 // All the observers of a run, and its report.
 #pragma once
 
+#include "app/run/kept_run.h"
 #include "engine/accuracy/error_estimate.h"
 #include "engine/accuracy/error_indicator.h"
-#include "engine/observing/activation.h"
+#include "output/observers/atlas_means.h"
 #include "output/report/run_report.h"
 
 namespace polyfk
@@ -12,8 +13,9 @@ namespace polyfk
 class RunOutputs
 {
 public:
-  /// Writes nothing yet.
-  RunOutputs(const ObserverContext &context, const Evolution &problem);
+  /// Writes nothing yet. A run that is @p kept gets the fields and maps in place of their files.
+  RunOutputs(const ObserverContext &context, const Evolution &problem,
+             std::shared_ptr<const AtlasMeans> atlas, KeptRun *kept);
 
   /// The names of what the observers write.
   std::vector<std::string> files() const;
@@ -38,6 +40,7 @@ private:
 
   ObserverContext context;
   const Evolution &problem;
+  KeptRun *kept;
   double interval;
   double slack;
 

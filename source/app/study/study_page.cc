@@ -93,7 +93,7 @@ std::string study_headline(const StudyResults &results)
 void write_study_page(const StudyResults &results, const std::string &parameters,
                       const std::string &failure)
 {
-  Page page(results.directory, "polyfk", study_headline(results));
+  Page page("polyfk", study_headline(results));
   if (!failure.empty())
     page.failure(failure);
   add_warnings(page, results);
@@ -113,6 +113,6 @@ void write_study_page(const StudyResults &results, const std::string &parameters
     add_gallery(page, results, "Activation time", "activation_time.png");
   add_gallery(page, results, "Concentration at the end", "concentration.png");
   page.parameters(parameters);
-  page.write();
+  write_files(results.directory, page.files());
 }
 } // namespace polyfk

@@ -25,6 +25,8 @@ std::shared_ptr<const Setup> SetupStore::get(const Parameters &parameters,
     return last;
   }
 
+  parts.clear();
+  last_key.clear();
   last.reset();
   const SetupCache cache(parameters, key, ranks);
   last = cache.read(partition, log, phases);
@@ -45,5 +47,21 @@ std::shared_ptr<const Setup> SetupStore::get(const Parameters &parameters,
   last_key = key;
   last_warnings = log.warnings();
   return last;
+}
+
+std::shared_ptr<void> SetupStore::keep(const std::type_index type, const std::string &key, Log &log,
+                                       const std::function<std::shared_ptr<void>(Log &)> &make)
+{
+  Part &part = parts[type];
+  if (ranks.any(!part.value || part.key != key))
+  {
+    part = {};
+    const std::size_t n_earlier = log.warnings().size();
+    const std::shared_ptr<void> value = make(log);
+    part = {key, value, {log.warnings().begin() + n_earlier, log.warnings().end()}};
+  }
+  for (const std::string &warning : part.warnings)
+    log.warn(warning);
+  return part.value;
 }
 } // namespace polyfk

@@ -192,15 +192,14 @@ void log_findings(const FitResult &result, Log &log)
                     row[1].empty() ? "" : ", from ", row[1]));
 }
 
-void write_fit_page(const std::filesystem::path &directory, const FitResult &result,
-                    const BestRun &run, const FitMaps &maps,
-                    const std::vector<std::string> &warnings, const std::string &parameters)
+Files fit_page(const FitResult &result, const BestRun &run, const FitMaps &maps,
+               const std::vector<std::string> &warnings, const std::string &parameters)
 {
   const Observations &observations = result.objective.observations;
   const Agreement seen(observations, result.residuals);
   const Agreement unseen(observations, result.unseen());
   const std::size_t n_unknowns = result.estimate.positions.size();
-  Page page(directory, "polyfk",
+  Page page("polyfk",
             concat("A fit of ", n_unknowns, n_unknowns == 1 ? " unknown to " : " unknowns to ",
                    rounded(observations.data.size()), " values"));
   for (const std::string &warning : warnings)
@@ -262,6 +261,6 @@ void write_fit_page(const std::filesystem::path &directory, const FitResult &res
   page.markup(to_slider_markup(maps.frames));
   page.save_picture("forecast.png", to_png(maps.frames.back()));
   page.parameters(parameters);
-  page.write();
+  return page.files();
 }
 } // namespace polyfk

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "engine/observing/activation.h"
+#include "output/observers/atlas_means.h"
 
 namespace polyfk
 {
@@ -19,6 +20,7 @@ std::unique_ptr<Observer> make_profiles(const ObserverContext &context);
 
 /// `regions.csv`, `region_concentration.csv` and `regions_over_time.csv`.
 std::unique_ptr<Observer> make_regions(const ObserverContext &context,
+                                       std::shared_ptr<const AtlasMeans> atlas,
                                        const Activation &activation);
 
 /// `mesh.vtu`, `solution.pvd` and `coefficients/`.

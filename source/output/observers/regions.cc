@@ -1,10 +1,7 @@
 // The tables by atlas region.
 #include "base/files.h"
-#include "mesh/parcellation.h"
-#include "mesh/sources/file_coordinates.h"
 #include "output/csv.h"
 #include "output/observers/observers.h"
-#include <polyfk/dg/observation.h>
 
 #include <polyfk/base/format.h>
 
@@ -62,13 +59,12 @@ private:
 class Regions final : public Observer
 {
 public:
-  Regions(const ObserverContext &context, Parcellation parcellation, const Activation &activation)
-      : space(context.space), file(context.directory / "regions.csv"),
-        regions(std::move(parcellation)), activation(activation),
-        means(space, regions.labels.size(),
-              [&](const CellIndex cell) { return regions.region_of[cell]; })
+  Regions(const ObserverContext &context, std::shared_ptr<const AtlasMeans> given,
+          const Activation &activation)
+      : context(context), space(context.space), atlas(std::move(given)), regions(atlas->regions),
+        activation(activation)
   {
-    const auto of = [this](const Field &field) { return means.of(field); };
+    const auto of = [this](const Field &field) { return atlas->means.of(field); };
     tables.emplace_back(context, "region_concentration.csv", regions.names, 0, true, of);
     tables.emplace_back(context, "regions_over_time.csv", regions.names, 0, false, of);
     for (unsigned k = 1; k < context.model.n_species(); ++k)
@@ -133,38 +129,27 @@ public:
       summary.set(concat("regions/", place, "/first_activation_time"), sums[k].first);
       summary.set(concat("regions/", place, "/mean_activation_time"), sums[k].mean());
     }
-    space.mesh().communicator().on_root([&] { write_file(file, table); });
+    if (context.memory != nullptr)
+      (*context.memory)["regions.csv"] = table;
+    else
+      space.mesh().communicator().on_root(
+          [&] { write_file(context.directory / "regions.csv", table); });
   }
 
 private:
+  ObserverContext context;
   const Space &space;
-  std::filesystem::path file;
-  Parcellation regions;
+  std::shared_ptr<const AtlasMeans> atlas;
+  const Parcellation &regions;
   const Activation &activation;
-  Observation means;
   std::deque<RegionalMeans> tables;
 };
 } // namespace
 
-std::unique_ptr<Observer> make_regions(const ObserverContext &context, const Activation &activation)
+std::unique_ptr<Observer> make_regions(const ObserverContext &context,
+                                       std::shared_ptr<const AtlasMeans> atlas,
+                                       const Activation &activation)
 {
-  const PolytopalMesh &mesh = context.space.mesh();
-  std::shared_ptr<const Atlas> atlas;
-  mesh.communicator().collectively([&] { atlas = Atlas::from(context.parameters, context.log); });
-  if (!atlas)
-    return nullptr;
-
-  Parcellation parcellation(*atlas, mesh);
-  const double share =
-      std::accumulate(parcellation.measures.begin(), parcellation.measures.end(), 0.0) /
-      mesh.measure();
-  const Parameter &file = Parameters::find("Atlas/File");
-  const std::string suggestion = suggest_coordinates(
-      context.parameters, file, mesh, [&](const Point &x) { return atlas->label_at(x) != 0; });
-  if (share < 0.05 || !suggestion.empty())
-    context.log.warn(
-        concat(context.parameters.where(file), " labels only ", significant(100 * share, 2),
-               " % of the tissue. Check that the atlas is in the mesh's space.", suggestion));
-  return std::make_unique<Regions>(context, std::move(parcellation), activation);
+  return atlas ? std::make_unique<Regions>(context, std::move(atlas), activation) : nullptr;
 }
 } // namespace polyfk

@@ -23,6 +23,7 @@ NumberedFiles images_in(const std::filesystem::path &directory)
 {
   return {directory, "concentration", ".nii.gz"};
 }
+} // namespace
 
 std::vector<double> at_centroids(const Space &space, const Field &field)
 {
@@ -38,7 +39,6 @@ std::vector<double> at_centroids(const Space &space, const Field &field)
   }
   return values;
 }
-} // namespace
 
 Detail read_detail(const Parameters &parameters)
 {

@@ -7,6 +7,9 @@
 
 namespace polyfk
 {
+/// By owned fine cell.
+std::vector<double> at_centroids(const Space &space, const Field &field);
+
 /// From `Output/Compact`.
 Detail read_detail(const Parameters &parameters);
 

@@ -21,7 +21,7 @@ std::string line_of(const std::vector<Value> &values, const Format &format)
 TableObserver::TableObserver(const ObserverContext &context, const std::string &file_name,
                              const std::vector<std::string> &columns)
     : ranks(context.space.mesh().communicator()), file(context.directory / file_name),
-      content(line_of(columns, csv_text))
+      memory(context.memory), content(line_of(columns, csv_text))
 {
 }
 
@@ -38,8 +38,11 @@ void TableObserver::flush()
   ranks.on_root(
       [&]
       {
-        (n_written == 0 ? write_file : append_to_file)(file,
-                                                       std::string_view(content).substr(n_written));
+        const std::string_view news = std::string_view(content).substr(n_written);
+        if (memory != nullptr)
+          (*memory)[file.filename().string()].append(news);
+        else
+          (n_written == 0 ? write_file : append_to_file)(file, news);
         n_written = content.size();
       });
 }

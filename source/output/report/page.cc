@@ -1,6 +1,5 @@
 #include "output/report/page.h"
 
-#include "base/files.h"
 #include "base/markup.h"
 
 #include <polyfk/base/format.h>
@@ -81,9 +80,8 @@ std::string element(const std::string &name, const std::string &style, const std
 }
 } // namespace
 
-Page::Page(std::filesystem::path directory, const std::string &title, const std::string &headline)
-    : directory(std::move(directory)), title(title),
-      body(element("p", "title", title) + element("h1", "", headline) + '\n')
+Page::Page(const std::string &title, const std::string &headline)
+    : title(title), body(element("p", "title", title) + element("h1", "", headline) + '\n')
 {
 }
 
@@ -154,15 +152,16 @@ void Page::parameters(const std::string &prm)
   body += "<details><summary>Every value used</summary>" + element("pre", "", prm) + "</details>\n";
 }
 
-void Page::save_picture(const std::string &file_name, const std::string &content) const
+void Page::save_picture(const std::string &file_name, const std::string &content)
 {
-  std::filesystem::create_directories(directory / "pictures");
-  write_file(directory / "pictures" / file_name, content);
+  pictures["pictures/" + file_name] = content;
 }
 
-void Page::write() const
+Files Page::files() const
 {
-  write_file(directory / "report.html",
-             head + element("title", "", title) + "\n<main>\n" + body + "</main>\n</html>\n");
+  Files all = pictures;
+  all["report.html"] =
+      head + element("title", "", title) + "\n<main>\n" + body + "</main>\n</html>\n";
+  return all;
 }
 } // namespace polyfk

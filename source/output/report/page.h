@@ -2,9 +2,9 @@
 // called markup.
 #pragma once
 
+#include "output/output_directory.h"
 #include "output/report/line_plot.h"
 
-#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -32,8 +32,7 @@ struct Fact
 class Page
 {
 public:
-  /// The page and its pictures go into @p directory.
-  Page(std::filesystem::path directory, const std::string &title, const std::string &headline);
+  Page(const std::string &title, const std::string &headline);
 
   void heading(const std::string &text);
   void paragraph(const std::string &text);
@@ -50,14 +49,14 @@ public:
 
   void markup(const std::string &markup) { body += markup; }
 
-  /// Writes a file into the folder `pictures`.
-  void save_picture(const std::string &file_name, const std::string &content) const;
+  /// Adds a file to the folder `pictures`.
+  void save_picture(const std::string &file_name, const std::string &content);
 
-  /// Writes `report.html`.
-  void write() const;
+  /// `report.html` and the pictures.
+  Files files() const;
 
 private:
-  std::filesystem::path directory;
+  Files pictures;
   std::string title;
   std::string body;
 };

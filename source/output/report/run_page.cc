@@ -19,7 +19,7 @@ class RunPage
 public:
   RunPage(const std::filesystem::path &directory, const RunFindings &findings)
       : directory(directory), summary(findings.summary), units(summary.units()),
-        page(directory, title(), headline())
+        page(title(), headline())
   {
   }
 
@@ -39,7 +39,7 @@ public:
     add_mesh(maps.mesh);
     add_cost();
     page.parameters(parameters);
-    page.write();
+    write_files(directory, page.files());
   }
 
 private:

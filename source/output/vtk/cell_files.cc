@@ -65,24 +65,30 @@ void write_cells(const std::filesystem::path &file, const PolytopalMesh &mesh,
   writer.write(file, data);
 }
 
-void write_voxels(const std::filesystem::path &file, const PolytopalMesh &mesh,
-                  const Span<const double> values)
+std::vector<float> gather_voxels(const PolytopalMesh &mesh, const Span<const double> values)
 {
-  require_values(mesh, values.size(), 1, file.string());
+  require_values(mesh, values.size(), 1, "an image");
   const Communicator &ranks = mesh.communicator();
   const FineMeshData &data = mesh.fine().data;
   const std::vector<std::uint64_t> voxels =
       ranks.gather(converted<std::uint64_t>(data.input_index, mesh.n_owned_cells()));
   const std::vector<float> all = ranks.gather(converted<float>(values, mesh.n_owned_cells()));
+  std::vector<float> image;
   ranks.on_root(
       [&]
       {
-        const VoxelLattice &lattice = data.image.value();
-        std::vector<float> image(lattice.n_voxels(), std::numeric_limits<float>::quiet_NaN());
+        image.resize(data.image.value().n_voxels(), std::numeric_limits<float>::quiet_NaN());
         for (std::size_t cell = 0; cell < all.size(); ++cell)
           image[voxels[cell]] = all[cell];
-        write_image(file, lattice, image);
       });
+  return image;
+}
+
+void write_voxels(const std::filesystem::path &file, const PolytopalMesh &mesh,
+                  const Span<const double> values)
+{
+  const std::vector<float> image = gather_voxels(mesh, values);
+  mesh.communicator().on_root([&] { write_image(file, mesh.fine().data.image.value(), image); });
 }
 
 std::filesystem::path write_cell_map(const std::filesystem::path &directory,

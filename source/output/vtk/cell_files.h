@@ -37,7 +37,10 @@ struct NamedArray
 void write_cells(const std::filesystem::path &file, const PolytopalMesh &mesh,
                  const std::vector<NamedArray> &arrays, Detail detail = Detail::full);
 
-/// Writes float32 NIfTI on the lattice of the mesh's image, with NaN outside the mesh.
+/// For the root: the voxels of the mesh's image, with NaN outside the mesh.
+std::vector<float> gather_voxels(const PolytopalMesh &mesh, Span<const double> values);
+
+/// Writes those as float32 NIfTI.
 void write_voxels(const std::filesystem::path &file, const PolytopalMesh &mesh,
                   Span<const double> values);
 
