@@ -22,13 +22,22 @@ const Parameter time_tolerance("Time stepping/Tolerance", "none",
                                "chooses each step itself, and Step has no effect.",
                                Role::run);
 
+const Parameter longest_step("Time stepping/Longest step", "auto",
+                             Pattern::auto_or(Pattern::positive_number()), "years",
+                             "With a Tolerance, no step is longer than this, nor than a tenth of "
+                             "the run.",
+                             Role::run);
+
 TimeGrid::TimeGrid(const Parameters &parameters)
-    : step(parameters.number(time_step)), end(parameters.number(end_time))
+    : step(parameters.number(time_step)), end(parameters.number(end_time)),
+      longest(std::min(parameters.number_or_auto(longest_step).value_or(end), end / 10))
 {
   if (parameters.text(time_tolerance) != "none")
   {
     tolerance = parameters.number(time_tolerance);
     step = end > 0 ? std::max(end / 1000, 1e-30) : 1;
+    if (end > most_steps * longest)
+      parameters.refuse(longest_step, concat("is ", longest, ", which makes more than ", significant(most_steps, 8), " steps. Allow longer ones."));
     if (*tolerance < 1e-8 * end)
       parameters.refuse(time_tolerance,
                         concat("is ", *tolerance,
@@ -54,7 +63,7 @@ double TimeGrid::usual_step(const double rate, const double constant) const
 {
   if (!tolerance || end == 0)
     return step;
-  return std::min(std::sqrt(*tolerance / end / constant), 1.0) / std::max(rate, 10 / end);
+  return std::min(std::min(std::sqrt(*tolerance / end / constant), 1.0) / std::max(rate, 10 / end), longest);
 }
 
 double TimeGrid::after(const double time) const

@@ -9,6 +9,7 @@ namespace polyfk
 extern const Parameter time_step;
 extern const Parameter end_time;
 extern const Parameter time_tolerance;
+extern const Parameter longest_step;
 
 struct TimeGrid
 {
@@ -34,5 +35,8 @@ struct TimeGrid
   /// With a tolerance it is only a scale of time: a thousandth of the run.
   double step;
   double end;
+
+  /// Of the controlled steps.
+  double longest;
 };
 } // namespace polyfk

@@ -90,7 +90,8 @@ void conclude(const Summary &summary, const std::filesystem::path &directory, Lo
                     figure("activation/mean"), "."));
   else if (summary.number("steps") > 0 && !has("errors/l2"))
     log.info("No tissue has reached " + figure("activation/threshold") + ".");
-  if (has("activation/error_indicator"))
+  const std::string basis = summary.text("accuracy/basis");
+  if (basis == "indicated")
   {
     const auto rough = [&](const std::string &key)
     { return significant(summary.number("activation/" + key), 2); };
@@ -98,9 +99,12 @@ void conclude(const Summary &summary, const std::filesystem::path &directory, Lo
                     rough("error_indicator"), ": ", rough("error_in_space"),
                     " from the polytopes, and ", rough("error_in_time"), " from the steps."));
   }
-  else if (has("activation/mean") && !has("activation/estimated_error"))
+  else if (basis == "unknown" && has("activation/mean"))
     log.info(
         "The error indicator cannot judge this run. Output/Estimate error measures its error.");
+  else if (has("accuracy/activation_error") && !has("activation/estimated_error"))
+    log.info("The measured mean error of these times is " +
+             significant(summary.number("accuracy/activation_error"), 2) + ".");
   if (has("activation/estimated_error"))
     log.info("The estimated mean error of the activation time is " +
              significant(summary.number("activation/estimated_error"), 2) + ".");

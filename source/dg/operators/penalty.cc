@@ -16,6 +16,12 @@ const Parameter penalty_factor(
     "coefficients. A number is the paper's factor in eta = factor d_F p^2 / h.",
     Role::set_up);
 
+const Parameter penalty_margin(
+    "Discretization/Penalty margin", "auto", Pattern::auto_or(Pattern::number(1.01, 100)), "none",
+    "By what factor the computed penalty exceeds the least that is safe. \"auto\" is 1.1, and 2 at "
+    "degree 1. On rectangles that are wider than the front, 2.5 is far more accurate.",
+    Role::set_up);
+
 namespace
 {
 const Parameter penalty_scaling(
@@ -78,6 +84,8 @@ Penalty::Penalty(const Space::Internals &space, Diffusivity diffusivity,
                  std::vector<double> known)
     : diffusivity(std::move(diffusivity)), space(space), dirichlet_ids(std::move(dirichlet_ids)),
       factor(parameters.number_or_auto(penalty_factor)),
+      // At p = 1 a small margin lowers the order in L².
+      margin(parameters.number_or_auto(penalty_margin).value_or(space.basis.degree() == 1 ? 2 : 1.1)),
       scales_with_diffusion(scales_with_diffusivity(parameters)), trace_constants(std::move(known))
 {
 }
@@ -143,9 +151,6 @@ void Penalty::visit(const Polytope &polytope, const NeighborRange neighbors, con
 {
   const FineMesh &fine = space.mesh.fine();
   const double p = space.basis.degree();
-
-  // A is semi-definite for any margin above 1. At p = 1 a small one lowers the order in L².
-  const double margin = p == 1 ? 2 : 1.1;
 
   const auto strength = [&](const SymmetricTensor &tensor)
   {

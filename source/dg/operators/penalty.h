@@ -9,6 +9,7 @@
 namespace polyfk
 {
 extern const Parameter penalty_factor;
+extern const Parameter penalty_margin;
 
 /// Whether a multiple of D gives that multiple of the penalty, and so of the whole operator.
 bool scales_with_diffusivity(const Parameters &parameters);
@@ -58,6 +59,7 @@ private:
   const Space::Internals &space;
   std::set<int> dirichlet_ids;
   std::optional<double> factor;
+  double margin;
   bool scales_with_diffusion;
 
   /// With the ghosts'.

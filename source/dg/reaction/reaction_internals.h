@@ -36,10 +36,30 @@ private:
   PolytopeValues scratch;
 };
 
-/// By lane, how fast the reactions change a state near @p fields, at the time that they were last
-/// set to: the greatest |J_ii| + Σ_j √|J_ij J_ji|, where J is the mean of their Jacobian over a
-/// polytope. It does not depend on the units of the species. Infinite if a reaction is not finite.
-/// Collective.
+/// The means over each polytope of the reactions' derivatives by the species, at the time that they
+/// were last set to. They are difference quotients by a uniform shift of each field.
+class Jacobians
+{
+public:
+  /// Collective.
+  Jacobians(const Space &space, const std::vector<const ReactionOperator *> &reactions,
+            const std::vector<const Field *> &fields);
+
+  /// Of the reaction @p i by the species @p j. A @p place is a lane of a polytope.
+  double operator()(const std::size_t place, const std::size_t i, const std::size_t j) const
+  {
+    return columns[j][i * n_places + place];
+  }
+
+  const std::size_t n_places;
+
+private:
+  std::vector<std::vector<double>> columns;
+};
+
+/// By lane, how fast the reactions change a state near @p fields: the greatest
+/// |J_ii| + Σ_j √|J_ij J_ji| of their Jacobians. It does not depend on the units of the species.
+/// Infinite if a reaction is not finite. Collective.
 ByLane fastest_rates(const Space &space, const std::vector<const ReactionOperator *> &reactions,
                      const std::vector<const Field *> &fields);
 } // namespace polyfk

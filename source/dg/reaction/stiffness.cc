@@ -1,4 +1,4 @@
-// fastest_rates(), from a difference quotient by a uniform shift of each field.
+// Jacobians, and fastest_rates().
 #include "dg/reaction/reaction_internals.h"
 
 #include <algorithm>
@@ -6,13 +6,13 @@
 
 namespace polyfk
 {
-ByLane fastest_rates(const Space &space, const std::vector<const ReactionOperator *> &reactions,
+Jacobians::Jacobians(const Space &space, const std::vector<const ReactionOperator *> &reactions,
                      const std::vector<const Field *> &fields)
+    : n_places(space.mesh().polytopes().size() * reactions.at(0)->internals().width)
 {
   const PolytopalMesh &mesh = space.mesh();
   const unsigned width = reactions.at(0)->internals().width;
   const std::size_t n = fields.size();
-  const std::size_t n_places = mesh.polytopes().size() * width;
 
   // Of each reaction, by polytope and lane.
   const auto means = [&](const std::vector<const Field *> &state)
@@ -30,7 +30,6 @@ ByLane fastest_rates(const Space &space, const std::vector<const ReactionOperato
   };
 
   const std::vector<double> unshifted = means(fields);
-  std::vector<std::vector<double>> columns;
   for (std::size_t j = 0; j < n; ++j)
   {
     ByLane shifts = sums_of_squares(fields[j]->data(), fields[j]->size() / width, width);
@@ -47,19 +46,24 @@ ByLane fastest_rates(const Space &space, const std::vector<const ReactionOperato
     for (std::size_t k = 0; k < column.size(); ++k)
       column[k] = (column[k] - unshifted[k]) / shifts[k % width];
   }
+}
 
+ByLane fastest_rates(const Space &space, const std::vector<const ReactionOperator *> &reactions,
+                     const std::vector<const Field *> &fields)
+{
+  const Jacobians jacobians(space, reactions, fields);
+  const unsigned width = reactions[0]->internals().width;
   ByLane fastest{};
-  for (std::size_t place = 0; place < n_places; ++place)
-    for (std::size_t i = 0; i < n; ++i)
+  for (std::size_t place = 0; place < jacobians.n_places; ++place)
+    for (std::size_t i = 0; i < fields.size(); ++i)
     {
       double rate = 0;
-      for (std::size_t j = 0; j < n; ++j)
-        rate += std::sqrt(
-            std::abs(columns[j][i * n_places + place] * columns[i][j * n_places + place]));
+      for (std::size_t j = 0; j < fields.size(); ++j)
+        rate += std::sqrt(std::abs(jacobians(place, i, j) * jacobians(place, j, i)));
       double &own = fastest[place % width];
       own = std::isnan(rate) ? INFINITY : std::max(own, rate);
     }
-  mesh.communicator().max_each(fastest);
+  space.mesh().communicator().max_each(fastest);
   return fastest;
 }
 } // namespace polyfk

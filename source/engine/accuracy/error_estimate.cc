@@ -3,6 +3,7 @@
 #include "base/interrupt.h"
 #include "base/progress.h"
 #include "dg/operators/penalty.h"
+#include "engine/accuracy/cell_order.h"
 #include "engine/observing/activation.h"
 #include "engine/setup/setup_store.h"
 #include "mesh/agglomeration/agglomeration.h"
@@ -45,31 +46,6 @@ Parameters finer(Parameters parameters, const Evolution &run)
     parameters.set(time_tolerance.path,
                    significant(std::max(*grid.tolerance / 2, 3e-8 * grid.end), 17), origin);
   return parameters;
-}
-
-/// The @p values of the owned cells of @p from, for the owned cells of @p to.
-std::vector<double> transfer(const std::vector<double> &values, const PolytopalMesh &from,
-                             const PolytopalMesh &to)
-{
-  struct Entry
-  {
-    std::uint64_t cell;
-    double value;
-
-    bool operator<(const Entry &other) const { return cell < other.cell; }
-  };
-  std::vector<Entry> entries(values.size());
-  for (CellIndex cell = 0; cell < values.size(); ++cell)
-    entries[cell] = {from.fine().data.input_index[cell], values[cell]};
-  entries = from.communicator().all_gather(entries);
-  std::sort(entries.begin(), entries.end());
-
-  std::vector<double> result(to.n_owned_cells());
-  for (CellIndex cell = 0; cell < result.size(); ++cell)
-    result[cell] =
-        std::lower_bound(entries.begin(), entries.end(), Entry{to.fine().data.input_index[cell], 0})
-            ->value;
-  return result;
 }
 
 /// Runs until all but a thousandth of the cells with @p coarse_times have been activated too.
@@ -134,13 +110,15 @@ std::optional<ErrorEstimate> estimate_activation_error(const Evolution &run,
   log.info(concat("Estimating the error with ", fine->mesh.n_global_polytopes(),
                   " polytopes of degree ", fine->space.degree(), " and half the step."));
   Activation activation(fine->space, refined);
+  const CellOrder coarse_order(run.mesh);
+  const CellOrder fine_order(fine->mesh);
   if (const std::string failure =
-          catch_up(*fine, activation, transfer(activation_times, run.mesh, fine->mesh),
+          catch_up(*fine, activation, fine_order.from_common(coarse_order.to_common(activation_times)),
                    run.stepper.time(), log);
       !failure.empty())
     return give_up(failure);
 
-  ErrorEstimate estimate{transfer(activation.times(), fine->mesh, run.mesh), 0};
+  ErrorEstimate estimate{coarse_order.from_common(fine_order.to_common(activation.times())), 0};
   std::vector<ActivationSums> sums(1);
   for (CellIndex cell = 0; cell < activation_times.size(); ++cell)
   {

@@ -1,13 +1,16 @@
 #include "engine/accuracy/error_indicator.h"
 
+#include "dg/operators/diffusion_internals.h"
 #include "dg/probes/stiffness_correction.h"
 #include "dg/reaction/reaction_internals.h"
 #include "engine/accuracy/face_jumps.h"
+#include "engine/accuracy/front_paths.h"
 #include "engine/observing/activation.h"
 #include "mesh/agglomeration/agglomeration.h"
 #include "solver/stepping.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace polyfk
@@ -25,47 +28,51 @@ constexpr double varied_jump_factor_3d = 5.5;
 /// Without the adaptation, and again without the correction, a jump stands for this much more.
 constexpr double further_jump_factor = 2.25;
 
-/// The share of its time by which a front errs on polytopes @p width times as wide as it.
-double lag(const double width, const unsigned degree, const unsigned dimension)
+/// No degree follows a front across a fine cell that is so many times as wide as it.
+constexpr double widest_cell = 4;
+
+/// The share of its time by which a front errs on polytopes that are @p length times as long as it
+/// is wide.
+double lag(const double length, const unsigned degree, const unsigned dimension)
 {
   const auto rise = [&](const double middle, const double power)
-  { return 1 / (1 + std::pow(middle / width, power)); };
+  { return 1 / (1 + std::pow(middle / length, power)); };
 
-  // No polynomial falls as steeply as the leading edge, so it leaks ahead. Linear ones are also too
-  // stiff to follow the edge, which holds the front back. The two never quite cancel.
-  const double early =
-      0.43 * rise((dimension == 2 ? 4.05 : 3.75) * std::pow(std::max(degree / 2.0, 1.0), 0.25), 6);
+  // No polynomial falls as steeply as the leading edge, so it leaks ahead. In the end it passes
+  // each polytope in a time that no longer depends on the diffusion. Linear ones are also too stiff
+  // to follow the edge, which holds the front back. The two never quite cancel.
+  const double critical =
+      (dimension == 2 ? 4.05 : 3.75) * std::pow(std::max(degree / 2.0, 1.0), 0.25);
+  const double early = std::max(0.43 * rise(critical, 6), length / critical - 1);
   const double late = degree == 1 ? 0.05 * rise(1.05, 3) : 0;
   return std::max(std::abs(early - late), 0.4 * std::max(early, late));
 }
 
-/// Means over a polytope.
-struct Medium
+/// Collective.
+double jump_factor_of(const Evolution &run)
 {
-  double rate = 0;
-  double least_diffusion = 0;
-  double mean_diffusion = 0;
-};
+  const FineMesh &fine = run.mesh.fine();
+  const Communicator &ranks = run.mesh.communicator();
+  double least = HUGE_VAL;
+  double greatest = 0;
+  ranks.collectively(
+      [&]
+      {
+        Quadrature rule;
+        for (const Polytope &polytope : run.mesh.polytopes())
+        {
+          const CellIndex cell = polytope.first_cell;
+          rule.clear();
+          fine.append_cell_rule(cell, 1, rule);
+          least = std::min(least, run.model.extracellular_diffusion.value(cell, rule.points[0]));
+          greatest = std::max(greatest, run.model.diffusivity.value(cell, rule.points[0]).trace() / 3);
+        }
+      });
+  const double varied = run.mesh.dimension() == 2 ? varied_jump_factor_2d : varied_jump_factor_3d;
+  const bool is_varied = ranks.max(greatest) > 1.5 * ranks.min(least);
 
-Medium medium_of(const Evolution &run, const Polytope &polytope)
-{
-  constexpr CellIndex most_samples = 8;
-  const CellIndex stride = (polytope.end_cell - polytope.first_cell - 1) / most_samples + 1;
-  const CellIndex n_samples = (polytope.end_cell - polytope.first_cell - 1) / stride + 1;
-  const double share = 1.0 / n_samples;
-  Medium medium;
-  Quadrature rule;
-  for (CellIndex cell = polytope.first_cell; cell < polytope.end_cell; cell += stride)
-  {
-    // Any quadrature point lies inside its cell, which a centroid need not.
-    rule.clear();
-    run.mesh.fine().append_cell_rule(cell, 1, rule);
-    const Point &point = rule.points[0];
-    medium.rate += share * run.model.conversion_rate.value(cell, point);
-    medium.least_diffusion += share * run.model.extracellular_diffusion.value(cell, point);
-    medium.mean_diffusion += share * run.model.diffusivity.value(cell, point).trace() / 3;
-  }
-  return medium;
+  // A higher degree closes the jumps faster than it lowers the error.
+  return (is_varied ? varied : uniform_jump_factor) * std::sqrt(run.space.degree() / 2.0);
 }
 
 /// The split scheme's last half step of the reaction leaves jumps wherever the rate has one. They
@@ -80,43 +87,57 @@ Field after_diffusion(const Evolution &run, const TimeLevel &level, const double
 }
 } // namespace
 
-ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameters)
-    : run(run), threshold(parameters.number(activation_threshold)),
-      ghosts(run.mesh, run.space.dofs_per_polytope()), is_split(run.engine->stepping.scheme.splits),
-      agglomerate_factor((is_adapted(parameters) ? 1 : further_jump_factor) *
-                         (corrects_stiffness(parameters) ? 1 : further_jump_factor)),
-      records(run.mesh.polytopes().size())
+ErrorSources::Error ErrorSources::of(const Source &source, const double n_parts,
+                                     const unsigned new_degree) const
 {
-  // Its rule knows only fronts that travel from neighbour to neighbour.
-  is_complete = !run.engine->transport;
-  const Communicator &ranks = run.mesh.communicator();
-  double least = INFINITY;
-  double greatest = 0;
-  ranks.collectively(
-      [&]
-      {
-        for (const Polytope &polytope : run.mesh.polytopes())
-        {
-          const auto [rate, diffusion, mean_diffusion] = medium_of(run, polytope);
-          const double width = std::pow(polytope.measure, 1.0 / run.mesh.dimension());
-          widths.push_back(rate > 0 && diffusion > 0 ? width * std::sqrt(rate / diffusion) : 0);
-          least = std::min(least, diffusion);
-          greatest = std::max(greatest, mean_diffusion);
-        }
-      });
-  const double varied = run.mesh.dimension() == 2 ? varied_jump_factor_2d : varied_jump_factor_3d;
-  const bool is_varied = ranks.max(greatest) > 1.5 * ranks.min(least);
+  const auto [length, cell_length, haste, hidden_delay] = source.front;
+  const bool is_cells = n_parts >= source.n_cells;
+  const double scale = std::pow(std::min(n_parts, source.n_cells), -1.0 / dimension);
+  const double sharpening = scale * std::sqrt(1.0 * degree / new_degree);
+  const double now = std::max(lag(length, degree, dimension), haste);
+  const double then = std::max(lag(scale * length, new_degree, dimension),
+                               haste * std::pow(std::min(sharpening, 1.5), 4));
 
-  // A higher degree closes the jumps faster than it lowers the error.
-  jump_factor = (is_varied ? varied : uniform_jump_factor) * std::sqrt(run.space.degree() / 2.0);
+  // A front that runs less early travels for longer. Corners and kinks hold the jumps to h^1.5 / √p.
+  const double early = source.influence * source.crossing * then * (1 + now) / (1 + then);
+  const double hidden = is_cells ? 0 : source.influence * hidden_delay * scale;
+  return {early + hidden, source.weight * source.jump * sharpening * std::sqrt(scale),
+          is_cells ? early : hidden, cell_length > widest_cell ? early + hidden : 0,
+ source.influence * source.crossing * std::max(0.0, haste - 5 * lag(length, degree, dimension))};
+}
+
+ErrorSources::Error ErrorSources::sum(const Communicator &ranks, const double n_parts,
+                                      const unsigned new_degree) const
+{
+  std::array<double, 5> sums{};
+  for (const Source &source : all)
+  {
+    const Error own = of(source, n_parts, new_degree);
+    sums = {sums[0] + own.of_front, sums[1] + own.of_jumps, sums[2] + own.unseen,
+            sums[3] + own.of_wide_cells, sums[4] + own.of_noise};
+  }
+  ranks.sum_each(sums);
+  return {sums[0], sums[1], sums[2], sums[3], sums[4]};
+}
+
+ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameters, const double height)
+    : run(run), threshold(std::min(height, parameters.number(activation_threshold))), ghosts(run.mesh, run.space.dofs_per_polytope()),
+      is_split(run.engine->stepping.scheme.splits),
+      agglomerate_factor(
+          (is_adapted(parameters) ? 1 : further_jump_factor) *
+          (corrects_stiffness(parameters) ? 1 : further_jump_factor)),
+      jump_factor(jump_factor_of(run)), edge(run), records(run.mesh.polytopes().size()),
+      fronts(records.size()), can_judge(!run.engine->transport)
+{
 }
 
 void ErrorIndicator::observe(const TimeLevel &level)
 {
   // A snapshot within a step tells nothing new.
-  if (level.time < run.stepper.time())
+  if (level.time < run.stepper.time() || !can_judge || run.divergence)
     return;
   const double step = level.time - std::exchange(last_time, level.time);
+  edge.observe(level, step);
   std::vector<std::pair<const Polytope *, double>> with_rates;
   for (const Polytope &polytope : run.mesh.polytopes())
   {
@@ -126,7 +147,11 @@ void ErrorIndicator::observe(const TimeLevel &level)
     {
       record.halfway = level.time;
       if (step > 0)
-        with_rates.emplace_back(&polytope, (mean - record.mean) / step);
+      {
+        const double rate = (mean - record.mean) / step;
+        record.halfway -= (mean - threshold / 2) / rate;
+        with_rates.emplace_back(&polytope, rate);
+      }
     }
     if (mean >= threshold && std::isnan(record.step_error))
       record.step_error = run.stepper.estimated_error();
@@ -141,84 +166,79 @@ void ErrorIndicator::observe(const TimeLevel &level)
                       run.mesh.ghost_polytopes().size() * run.space.dofs_per_polytope());
   ghosts.start(coefficients.data(), coefficients.data() + field.size());
   ghosts.finish(coefficients.data() + field.size());
-  for (const auto &[polytope, rate] : with_rates)
-  {
-    const double cells_across =
-        std::pow(polytope->end_cell - polytope->first_cell, 1.0 / run.mesh.dimension());
-    const double factor =
-        jump_factor * (agglomerate_factor + (1 - agglomerate_factor) / cells_across);
-    records[polytope->index].jump = factor * mean_jump(run.space, *polytope, coefficients) / rate;
-  }
+  run.mesh.communicator().collectively(
+      [&]
+      {
+        for (const auto &[polytope, rate] : with_rates)
+        {
+          const double cells_across =
+              std::pow(polytope->end_cell - polytope->first_cell, 1.0 / run.mesh.dimension());
+          const double factor =
+              jump_factor * (agglomerate_factor + (1 - agglomerate_factor) / cells_across);
+          records[polytope->index].jump =
+              factor * mean_jump(run.space, *polytope, coefficients) / rate;
+          fronts[polytope->index] = edge.front_on(*polytope, field);
+        }
+      });
 }
 
-bool ErrorIndicator::has_seen_all() const
-{
-  return !run.mesh.communicator().any(std::any_of(records.begin(), records.end(),
-                                                  [](const Record &record)
-                                                  { return std::isnan(record.step_error); }));
-}
-
-ErrorIndicator::Passage ErrorIndicator::passage() const
+std::vector<double> ErrorIndicator::weights() const
 {
   // The activated polytopes count. If there are none, those that are halfway stand in.
-  const Communicator &ranks = run.mesh.communicator();
-  Passage result{std::vector<double>(records.size()), last_time / 2};
+  std::vector<double> result(records.size());
   for (const auto stage : {&Record::step_error, &Record::halfway})
   {
-    std::array<double, 2> sums{};
-    double first = last_time;
     for (const Polytope &polytope : run.mesh.polytopes())
-      if (const Record &record = records[polytope.index]; !std::isnan(record.*stage))
-      {
-        sums[0] += result.weights[polytope.index] = polytope.measure;
-        sums[1] += polytope.measure * record.halfway;
-        first = std::min(first, record.halfway);
-      }
-    ranks.sum_each(sums);
-    if (sums[0] == 0)
+      result[polytope.index] = std::isnan(records[polytope.index].*stage) ? 0 : polytope.measure;
+    const double sum =
+        run.mesh.communicator().sum(std::accumulate(result.begin(), result.end(), 0.0));
+    if (sum == 0)
       continue;
-    for (double &weight : result.weights)
-      weight /= sums[0];
-
-    // Before the first polytope is halfway, the seed mostly grows in its place.
-    result.travel = sums[1] / sums[0] - 0.75 * ranks.min(first);
-    return result;
+    for (double &weight : result)
+      weight /= sum;
+    break;
   }
-  for (const Polytope &polytope : run.mesh.polytopes())
-    result.weights[polytope.index] = polytope.measure / run.mesh.measure();
   return result;
 }
 
-ErrorIndicator::InSpace ErrorIndicator::in_space(const double scale, const unsigned degree) const
+ErrorSources ErrorIndicator::by_polytope() const
 {
-  const auto [weights, travel] = passage();
-  const unsigned dimension = run.mesh.dimension();
-  std::array<double, 3> means{};
-  for (std::size_t k = 0; k < weights.size(); ++k)
-    if (weights[k] > 0)
-    {
-      means[0] += weights[k] * lag(widths[k], run.space.degree(), dimension);
-      means[1] += weights[k] * lag(scale * widths[k], degree, dimension);
-      means[2] += weights[k] * records[k].jump;
-    }
-  run.mesh.communicator().sum_each(means);
-  const auto [lag_now, lag_then, jumps] = means;
+  const PolytopalMesh &mesh = run.mesh;
+  ErrorSources result{mesh.dimension(), run.space.degree()};
+  if (!can_judge)
+    return result;
+  const BlockPattern &pattern = run.diffusion().internals().pattern;
+  std::vector<std::array<unsigned, 2>> neighbors;
+  pattern.for_each_coupling(
+      [&](const unsigned row, const unsigned column, unsigned) {
+        neighbors.push_back({pattern.global_number(row), pattern.global_number(column)});
+      });
+  std::vector<double> times(records.size());
+  std::transform(records.begin(), records.end(), times.begin(),
+                 [](const Record &record) { return record.halfway; });
+  const std::vector<double> shares = weights();
+  const FrontPaths paths(mesh, neighbors, times, shares);
 
-  // A front that runs less early travels for longer. Corners and kinks hold the rest to h^1.5 / √p.
-  return {travel * lag_then * (1 + lag_now) / (1 + lag_then),
-          jumps * std::pow(scale, 1.5) * std::sqrt(1.0 * run.space.degree() / degree)};
+  // Where the front begins, the seed has mostly grown in its place.
+  for (const Polytope &polytope : mesh.polytopes())
+  {
+    const unsigned k = polytope.index;
+    result.all.push_back({polytope.centroid, 1.0 * (polytope.end_cell - polytope.first_cell),
+                          fronts[k], shares[k], paths.influences[k],
+                          paths.crossings[k] > 0 ? paths.crossings[k] : std::fmax(times[k] / 4, 0),
+                          records[k].jump});
+  }
+  return result;
 }
 
 std::vector<double> ErrorIndicator::sources() const
 {
-  const double travel = passage().travel;
+  const ErrorSources found = by_polytope();
   std::vector<double> by_cell(run.mesh.n_owned_cells(), no_value);
-  for (const Polytope &polytope : run.mesh.polytopes())
-    if (const Record &record = records[polytope.index]; !std::isnan(record.halfway))
-      std::fill(
-          by_cell.begin() + polytope.first_cell, by_cell.begin() + polytope.end_cell,
-          std::hypot(travel * lag(widths[polytope.index], run.space.degree(), run.mesh.dimension()),
-                     record.jump));
+  for (std::size_t k = 0; k < found.all.size(); ++k)
+    if (const Polytope &polytope = run.mesh.polytopes()[k]; found.all[k].weight > 0)
+      std::fill(by_cell.begin() + polytope.first_cell, by_cell.begin() + polytope.end_cell,
+                found.of(found.all[k], 1, found.degree).total() / found.all[k].weight);
   return by_cell;
 }
 
@@ -226,34 +246,42 @@ void ErrorIndicator::finish(Summary &summary)
 {
   double of_polytopes = no_value;
   double of_steps = no_value;
-  if (is_complete && !run.divergence && summary.number("activation/fraction") > 0)
+  double of_wide_cells = no_value;
+  if (can_judge && !run.divergence && summary.number("activation/fraction") > 0)
   {
-    of_polytopes = in_space(1, run.space.degree()).total();
-    const std::vector<double> weights = passage().weights;
+    const ErrorSources found = by_polytope();
+    const ErrorSources::Error error = found.sum(run.mesh.communicator(), 1, found.degree);
+    of_polytopes = error.total();
+    of_wide_cells = error.of_wide_cells;
     double sum = 0;
-    for (std::size_t k = 0; k < weights.size(); ++k)
-      sum += weights[k] * (std::isnan(records[k].step_error) ? run.stepper.estimated_error()
-                                                             : records[k].step_error);
+    for (std::size_t k = 0; k < records.size(); ++k)
+      sum += found.all[k].weight * (std::isnan(records[k].step_error) ? run.stepper.estimated_error()
+                                                                      : records[k].step_error);
     of_steps = run.mesh.communicator().sum(sum);
   }
   summary.set("activation/error_indicator", std::hypot(of_polytopes, of_steps));
   summary.set("activation/error_in_space", of_polytopes);
   summary.set("activation/error_in_time", of_steps);
+  summary.set("activation/error_of_wide_cells", of_wide_cells);
 }
 
 void ErrorIndicator::save(Archive &archive) const
 {
-  if (!is_complete)
+  if (!can_judge)
     return;
+  edge.save(archive);
+  archive.put_distributed("indicator/fronts", fronts);
   archive.put_distributed("indicator/records", records);
   archive.put("indicator/time", std::array{last_time});
 }
 
 void ErrorIndicator::load(const Archive &archive)
 {
-  is_complete = archive.has("indicator/records");
-  if (!is_complete)
+  can_judge = archive.has("indicator/fronts");
+  if (!can_judge)
     return;
+  edge.load(archive);
+  archive.get_distributed("indicator/fronts", fronts);
   archive.get_distributed("indicator/records", records);
   last_time = archive.get<double>("indicator/time", 1)[0];
 }

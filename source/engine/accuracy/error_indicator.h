@@ -1,18 +1,69 @@
-// Every run's own figure for its mean error in activation time. doc/accuracy.md explains its three
-// parts, and how their constants were calibrated.
+// Every run's own figure for its mean error in activation time. doc/accuracy.md explains its parts.
 #pragma once
 
-#include "engine/evolution.h"
+#include "engine/accuracy/leading_edge.h"
 #include "linalg/ghost_exchange.h"
+
+#include <cmath>
 
 namespace polyfk
 {
+/// What the polytopes of a run have added to its mean error, which outlives the run.
+struct ErrorSources
+{
+  /// Of an owned polytope.
+  struct Source
+  {
+    Point place;
+    double n_cells;
+    LeadingEdge::Front front;
+
+    /// Its share of the activated tissue, and that of all which the front reached through it.
+    double weight;
+    double influence;
+
+    /// The time that the front took to cross it, and the time that its jumps were worth.
+    double crossing;
+    double jump;
+  };
+
+  struct Error
+  {
+    double total() const { return std::hypot(of_front, of_jumps); }
+
+    /// Of a front that the polytopes speed up.
+    double of_front = 0;
+
+    /// Of folds, and of jumps in the coefficients.
+    double of_jumps = 0;
+
+    /// The parts of the first that more polytopes may leave as they are: that of single cells and
+    /// of hidden layers, and that of cells which are wider than the front at any degree.
+    double unseen = 0;
+    double of_wide_cells = 0;
+
+    /// The part of the first that noise has caused, and that the polytopes' length does not explain.
+    double of_noise = 0;
+  };
+
+  /// What a @p source would add if it were cut into @p n_parts polytopes of @p new_degree.
+  Error of(const Source &source, double n_parts, unsigned new_degree) const;
+
+  /// The sum of that over all polytopes. Collective.
+  Error sum(const Communicator &ranks, double n_parts, unsigned new_degree) const;
+
+  unsigned dimension = 0;
+  unsigned degree = 0;
+  std::vector<Source> all{};
+};
+
 /// It looks at each polytope once, when the front is halfway through it.
 class ErrorIndicator final : public Observer
 {
 public:
-  /// The @p run must outlive it. Collective.
-  ErrorIndicator(const Evolution &run, const Parameters &parameters);
+  /// The @p run must outlive it. Fronts that stay below the threshold count from the @p height on.
+  /// Collective.
+  ErrorIndicator(const Evolution &run, const Parameters &parameters, double height = HUGE_VAL);
 
   void observe(const TimeLevel &level) override;
 
@@ -22,23 +73,8 @@ public:
   void save(Archive &archive) const override;
   void load(const Archive &archive) override;
 
-  /// Whether every polytope has been activated. Collective.
-  bool has_seen_all() const;
-
-  /// The error that the polytopes cause.
-  struct InSpace
-  {
-    double total() const { return std::hypot(of_width, of_jumps); }
-
-    /// Of polytopes that are too wide for the front.
-    double of_width;
-
-    /// Of folds, and of jumps in the coefficients.
-    double of_jumps;
-  };
-
-  /// What a run would have whose polytopes were @p scale times as wide, at @p degree. Collective.
-  InSpace in_space(double scale, unsigned degree) const;
+  /// None if it cannot judge the run. Collective.
+  ErrorSources by_polytope() const;
 
   /// By owned fine cell, the error that polytopes like its own would cause; NaN where the front has
   /// not been. Collective.
@@ -59,16 +95,8 @@ private:
     double step_error = std::numeric_limits<double>::quiet_NaN();
   };
 
-  /// The polytopes that count.
-  struct Passage
-  {
-    /// Their shares, which sum to 1 over the ranks.
-    std::vector<double> weights;
-
-    /// For how long the front has travelled to reach them, on average.
-    double travel;
-  };
-  Passage passage() const;
+  /// The shares of the polytopes that count, which sum to 1 over the ranks. Collective.
+  std::vector<double> weights() const;
 
   const Evolution &run;
   const double threshold;
@@ -79,15 +107,14 @@ private:
   const double agglomerate_factor;
 
   /// The error in activation time for each year that a jump is worth on a single cell.
-  double jump_factor = 0;
+  const double jump_factor;
 
-  /// By owned polytope: its width over that of the front, √(d_ext / α).
-  std::vector<double> widths;
-
+  LeadingEdge edge;
   std::vector<Record> records;
+  std::vector<LeadingEdge::Front> fronts;
   double last_time = 0;
 
-  /// A checkpoint of release 1.0 has no records.
-  bool is_complete = true;
+  /// It knows no transport, and the checkpoints of earlier releases lack what it has seen.
+  bool can_judge;
 };
 } // namespace polyfk

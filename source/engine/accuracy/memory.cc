@@ -26,13 +26,19 @@ double usable_memory(const Communicator &ranks)
   return ranks.size() * ranks.min(of_rank);
 }
 
-double most_polytopes(const Evolution &run, const unsigned degree, const double bytes)
+// The numbers are from the peak memory of sections and whole brains. The probes take most of a
+// cell's bytes.
+MemoryPlan::MemoryPlan(const Evolution &run) : dimension(run.mesh.dimension())
 {
-  // From the peak memory of sections and whole brains. The probes take most of a cell's bytes.
-  const double n_functions = LegendreBasis(run.mesh.dimension(), degree).size();
-  const double of_polytope = 3000 + 140 * n_functions * n_functions;
-  const double of_rest = 250e6 * run.mesh.communicator().size() + 400.0 * run.mesh.n_global_cells();
+  const Communicator &ranks = run.mesh.communicator();
+  const double of_rest = 250e6 * ranks.size() + 400.0 * run.mesh.n_global_cells();
   constexpr double safe_share = 0.8;
-  return (safe_share * bytes - of_rest) / (of_polytope * run.model.n_species());
+  room = (safe_share * usable_memory(ranks) - of_rest) / run.model.n_species();
+}
+
+double MemoryPlan::operator()(const unsigned degree) const
+{
+  const double n_functions = LegendreBasis(dimension, degree).size();
+  return room / (3000 + 140 * n_functions * n_functions);
 }
 } // namespace polyfk

@@ -1,14 +1,27 @@
-// How many polytopes fit into the machines' memory.
+// How much memory a run may take, and how many polytopes that holds.
 #pragma once
 
 #include "engine/evolution.h"
 
 namespace polyfk
 {
-/// The bytes that all ranks may use together: those of their machines, unless a control group or
-/// `ulimit -v` allows fewer. Collective.
+/// In bytes, on all ranks together. Collective.
 double usable_memory(const Communicator &ranks);
 
-/// For a run like @p run, but at @p degree, in that many @p bytes.
-double most_polytopes(const Evolution &run, unsigned degree, double bytes);
+/// For runs like one that has been set up.
+class MemoryPlan
+{
+public:
+  /// Collective.
+  explicit MemoryPlan(const Evolution &run);
+
+  /// The most polytopes of a @p degree that leave a margin.
+  double operator()(unsigned degree) const;
+
+private:
+  unsigned dimension;
+
+  /// The bytes that the polytopes of each species may take.
+  double room;
+};
 } // namespace polyfk

@@ -1,31 +1,46 @@
-// `Accuracy/Activation error`: the user asks for an error, and polyfk chooses the discretisation.
+// The section `Accuracy`: the user asks for an error, and polyfk chooses the discretisation.
 #pragma once
 
-#include "engine/setup/setup_store.h"
+#include "engine/accuracy/refinement.h"
 
 #include <polyfk/output/summary.h>
 
 namespace polyfk
 {
 extern const Parameter requested_error;
+extern const Parameter requested_regional_error;
 
 bool has_request(const Parameters &parameters);
 
 class Request
 {
 public:
-  /// A resumed run takes the choice of its @p checkpoint. The last trial's set-up stays in
-  /// @p setups. Collective.
-  Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups, Log &log);
+  /// It refuses one that is far out of reach, and warns of one that it misses. A resumed run takes
+  /// the choice of its @p checkpoint. The last trial's set-up stays in @p setups. Collective.
+  Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups, Log &log,
+          Steps steps = Steps::controlled);
 
   void save(Archive &archive) const;
 
-  /// Gives the @p summary of a run its error, and warns if that of a finished one is above the
-  /// request, or without one above a hundredth of the mean activation time.
+  /// Gives the @p summary of a run its section `accuracy`. If that run has finished with an error
+  /// that was not measured, it warns of a large one.
   void judge(Summary &summary, Log &log) const;
 
   /// With the polytopes, the degree and the steps that the request needs, wherever the user has set
   /// none.
   Parameters parameters;
+
+private:
+  void resume(const Archive &checkpoint);
+  void choose(SetupStore &setups, Log &log, Steps steps);
+
+  /// Checkpoints hold these in this order. They are NaN unless trials have measured them.
+  struct Measured
+  {
+    double end_time = NAN;
+    double activation = NAN;
+    double regional = NAN;
+  };
+  Measured measured;
 };
 } // namespace polyfk

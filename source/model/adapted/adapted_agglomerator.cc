@@ -5,6 +5,7 @@
 #include "dg/probes/probes.h"
 #include "mesh/agglomeration/agglomeration.h"
 #include "model/adapted/merging.h"
+#include "model/adapted/polytope_density.h"
 #include "model/load_data.h"
 #include "model/system/motion.h"
 
@@ -103,13 +104,33 @@ private:
   double unit = 1;
 };
 
+/// By owned grain.
+std::vector<double> densities_of(const Grains &grains, const Parameters &parameters)
+{
+  const PolytopeDensity density = PolytopeDensity::parse(parameters.text(polytope_density));
+  std::vector<double> values(grains.n_owned(), 1);
+  for (unsigned k = 0; k < values.size() && !density.points.empty(); ++k)
+    values[k] = density.at(grains.mesh.fine().centroid(grains.cells_of(k)[0]));
+  return values;
+}
+
 /// Appends the clusters of this rank's tiles, and returns the index there of each grain's.
 std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
-                                     const GrainIntegrals &integrals, const unsigned n_polytopes,
+                                     const GrainIntegrals &integrals, const std::vector<double> &densities, const unsigned n_polytopes,
                                      std::vector<Cluster> &merged)
 {
-  const double kept = std::min(1.0, clusters_per_polytope * n_polytopes /
-                                        grains.mesh.communicator().sum(grains.n_owned()));
+  // Whole numbers have the same sum on any number of ranks.
+  const auto sum_of_densities = [&](const unsigned first, const unsigned end)
+  {
+    return std::accumulate(densities.begin() + first, densities.begin() + end, 0.0,
+                           [](const double sum, const double value)
+                           { return sum + std::round(1024 * value); });
+  };
+  const double kept = clusters_per_polytope * n_polytopes /
+                      grains.mesh.communicator().sum(sum_of_densities(0, grains.n_owned()));
+
+  // Clusters of the width h cost h^(dimension + 4), and all end with about the same cost.
+  const double power = 1 + 4.0 / grains.mesh.dimension();
   std::vector<unsigned> cluster_of_grain;
   for (const Polytope &tile : grains.mesh.polytopes())
   {
@@ -119,7 +140,8 @@ std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
     std::vector<Edge> edges;
     for (unsigned k = 0; k < count; ++k)
     {
-      clusters.push_back(integrals(first + k));
+      Cluster &cluster = clusters.emplace_back(integrals(first + k));
+      cluster.weight = cluster.measure * std::pow(densities[first + k], power);
       probes.for_each_neighbor(first + k,
                                [&](const unsigned other)
                                {
@@ -127,7 +149,7 @@ std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
                                    edges.push_back({other - first, k});
                                });
     }
-    for (const unsigned index : merge(clusters, edges, std::ceil(kept * count)))
+    for (const unsigned index : merge(clusters, edges, std::ceil(kept * sum_of_densities(first, first + count))))
       cluster_of_grain.push_back(merged.size() + index);
     merged.insert(merged.end(), clusters.begin(), clusters.end());
   }
@@ -159,7 +181,7 @@ label_cells(const PolytopalMesh &tiles, const std::vector<unsigned> &zone_of_til
   std::vector<Cluster> clusters;
   std::vector<unsigned> cluster_of_grain =
       merge_in_tiles(grains, probes, GrainIntegrals(grains, probes, task.mesh.centroid(0), length),
-                     n_polytopes, clusters);
+ densities_of(grains, parameters), n_polytopes, clusters);
   std::vector<unsigned> zones(clusters.size());
   for (const Polytope &tile : tiles.polytopes())
     for (unsigned k = grains.first_of_polytope[tile.index];

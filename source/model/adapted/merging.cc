@@ -19,6 +19,7 @@ Cluster &Cluster::operator+=(const Cluster &other)
   for (unsigned a = 0; a < 3; ++a)
     fluxes[a] += other.fluxes[a];
   energy += other.energy;
+  weight += other.weight;
   return *this;
 }
 
@@ -106,7 +107,8 @@ private:
       defect -= dot(flux, compliance * flux);
     const double variance = contract(compliance, cluster.inertia) -
                             dot(cluster.position, compliance * cluster.position) / cluster.measure;
-    return defect + compactness * cluster.measure * variance * variance;
+    return cluster.weight / cluster.measure *
+           (defect + compactness * cluster.measure * variance * variance);
   }
 
   void offer(const unsigned cluster)

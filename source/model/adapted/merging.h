@@ -5,7 +5,8 @@
 //   + 5 · measure · (its variance, in the metric of D⁻¹)².
 //
 // The first term keeps a cluster from reaching around a fold or across a jump. The second keeps it
-// compact, and lets it grow longer along the fibres, where the front is wider.
+// compact, and lets it grow longer along the fibres, where the front is wider. Where polytopes are
+// to be denser, both count more.
 #pragma once
 
 #include <polyfk/base/symmetric_tensor.h>
@@ -27,6 +28,9 @@ struct Cluster
   SymmetricTensor diffusivity;
   std::array<Point, 3> fluxes{};
   double energy = 0;
+
+  /// Of the factor by which its cost is multiplied.
+  double weight = 0;
 
   Cluster &operator+=(const Cluster &other);
 };

@@ -8,7 +8,7 @@ namespace polyfk
 {
 StepControl::StepControl(const TimeGrid &grid, const StepLimits &limits,
                          const std::size_t n_switches)
-    : tolerance(grid.tolerance.value_or(0)), duration(grid.end), limits(limits),
+    : tolerance(grid.tolerance.value_or(0)), duration(grid.end), limits(limits), longest(std::min(limits.longest, grid.longest)),
       n_starts(n_switches + 1)
 {
   start_afresh(0);
@@ -22,7 +22,7 @@ void StepControl::start_afresh(const double time)
 double StepControl::after(const double time, const double stop) const
 {
   // Two even steps are better than a long one and a sliver.
-  const double length = std::min({state.length, limits.longest, duration / 10});
+  const double length = std::min(state.length, longest);
   const double rest = stop - time;
   return rest < 1.1 * length ? stop : time + std::min(length, rest / 2);
 }

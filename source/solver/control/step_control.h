@@ -38,6 +38,7 @@ private:
   const double tolerance;
   const double duration;
   const StepLimits limits;
+  const double longest;
   const double n_starts;
   unsigned n_failures = 0;
 

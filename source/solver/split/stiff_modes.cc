@@ -28,12 +28,19 @@ double frobenius_norm(const std::vector<double> &block)
 double StiffModes::limit(const SymmetricBlocks &matrix, const double step)
 {
   const PolytopalMesh &mesh = matrix.pattern.mesh;
+  const std::size_t n = matrix.pattern.n;
   double sum = 0;
+  double of_means = 0;
   for (unsigned row = 0; row < matrix.pattern.n_rows(); ++row)
+  {
     sum += std::log(frobenius_norm(without_constant(matrix, row)));
+    of_means = std::max(of_means, matrix.diagonal[row * n * n]);
+  }
 
-  // Slowing a mode to this rate changes the diffusion on its polytope by about 5 α / rate.
-  return std::max(50 / step, std::exp(mesh.communicator().sum(sum) / mesh.n_global_polytopes()));
+  // Slowing a mode to this rate changes the diffusion on its polytope by about 5 α / rate. The means
+  // are never slowed, so going far below their rate would gain nothing.
+  return std::max({50 / step, std::exp(mesh.communicator().sum(sum) / mesh.n_global_polytopes()),
+ mesh.communicator().max(of_means) / 8});
 }
 
 StiffModes::StiffModes(const SymmetricBlocks &matrix, const double fastest)
