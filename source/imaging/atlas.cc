@@ -1,7 +1,7 @@
 #include "imaging/atlas.h"
 
 #include "imaging/input_image.h"
-#include "imaging/tables/name_table.h"
+#include "imaging/names/name_table.h"
 #include "imaging/tables/table_rows.h"
 #include "input/input_files.h"
 #include "input/text.h"
@@ -121,6 +121,14 @@ std::string Atlas::name(const int label) const
 {
   const auto found = names.find(label);
   return found == names.end() ? std::to_string(label) : found->second;
+}
+
+std::multimap<std::string, int> Atlas::listed_names() const
+{
+  std::multimap<std::string, int> all = other_names;
+  for (const auto &[label, text] : names)
+    all.emplace(text, label);
+  return all;
 }
 
 std::vector<int> Atlas::matches(const std::string &entry) const

@@ -30,6 +30,9 @@ public:
   /// The labels that occur in the image, ascending and without 0.
   const std::vector<int> &labels() const { return present; }
 
+  /// Every name and abbreviation of `Atlas/Names` with its label, which the image need not have.
+  std::multimap<std::string, int> listed_names() const;
+
   /// The regions that @p parameter lists by name, number or range ("1000..1035"), separated by
   /// commas or semicolons. None for an empty value.
   std::set<int> select(const Parameters &parameters, const Parameter &parameter) const

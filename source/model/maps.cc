@@ -50,9 +50,16 @@ PointMap read_table_map(const Parameters &parameters, const std::string &name, L
     parameters.refuse(constant_tables, "gives values by region, but there is no atlas. Set "
                                        "Atlas/File and Atlas/Names.");
   const Parameter &definition = constant_tables.named(name);
-  const auto values = std::make_shared<const std::map<int, double>>(
-      parse_region_values(read_table_text(parameters, definition, log),
-                          source_name(parameters, definition), name, *atlas));
+  const std::string file = source_name(parameters, definition);
+  const RegionValues given =
+      parse_region_values(read_table_text(parameters, definition, log), file, name, *atlas, log);
+  // A constant may well be 0 in a region, and is not for polyfk to change.
+  for (const double code : missing_codes_in(given))
+    if (code != 0)
+      log.warn(concat(file, " gives ", name, " the value ", code,
+                      ", far from its others. If that is a code for a missing value, leave the "
+                      "cell empty."));
+  const auto values = std::make_shared<const std::map<int, double>>(by_label(given, file, *atlas));
   return [atlas, values](const Point &point)
   {
     const auto found = values->find(atlas->label_at(point));

@@ -1,5 +1,5 @@
 // An atlas's table of names: any bytes are refused, or give names of one line each.
-#include "imaging/tables/name_table.h"
+#include "imaging/names/name_table.h"
 #include "fuzz_input.h"
 #include "input/text.h"
 

@@ -3,7 +3,7 @@
 #include "imaging/tables/region_values.h"
 #include "fuzz_input.h"
 #include "imaging/tables/connectome_table.h"
-#include "imaging/tables/region_names.h"
+#include "imaging/names/region_names.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>

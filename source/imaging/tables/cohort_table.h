@@ -60,11 +60,11 @@ struct CohortColumns
   std::string measure = "auto";
 };
 
-/// @p text is from read_text(), and @p time_unit a choice of `Units/Time`. A table of images needs
+/// @p text is from read_text(), and @p unit a choice of `Units/Time`. A table of images needs
 /// no @p atlas, and here its paths stay as they are written. What spoils the whole table raises an
 /// InputError that begins with @p file_name.
 CohortTable parse_cohort_table(const std::string &text, const std::string &file_name,
-                               const CohortColumns &columns, const std::string &time_unit,
+                               const CohortColumns &columns, const std::string &unit,
                                const Atlas *atlas, Log &log);
 
 /// The same for the file or the provided text that @p table names, with the atlas and the unit of

@@ -1,6 +1,6 @@
 #include "imaging/tables/connectome_table.h"
 
-#include "imaging/tables/name_table.h"
+#include "imaging/names/name_table.h"
 #include "imaging/tables/table_rows.h"
 #include "input/text.h"
 

@@ -1,24 +1,24 @@
-// Tables of numbers by atlas region, as people and spreadsheets save them.
+// Tables of numbers by atlas region, as people and programs save them.
 #pragma once
 
 #include "imaging/atlas.h"
-#include "imaging/tables/table_rows.h"
 
 namespace polyfk
 {
-/// By their labels, the values of rows such as "CA1 + CA2"; NaN where the cell says nothing.
-using JoinedValues = std::map<std::vector<int>, double>;
+/// By label, or by the several labels of "CA1 + CA2". It is NaN where a cell says nothing.
+using RegionValues = std::map<std::vector<int>, double>;
 
-/// By label, the numbers in the column headed @p column. Regions whose cell is empty or says "NaN"
-/// or "NA" are left out, and added to @p left_out. An InputError begins with @p file_name and the
-/// line. Rows that join regions go to @p joined, or without it give each of them their value.
-std::map<int, double> parse_region_values(const std::string &text, const std::string &file_name,
-                                          const std::string &column, const Atlas &atlas,
-                                          std::set<int> *left_out = nullptr,
-                                          JoinedValues *joined = nullptr);
+/// One value for each region. In a table with a row for each region, @p choice is a column's
+/// heading. In one with a column for each region, it is a cell that tells a row, such as a subject
+/// or a time, or a measure such as "SUVR", or several of these with spaces between them. An
+/// InputError begins with @p file_name and the line.
+RegionValues parse_region_values(const std::string &text, const std::string &file_name,
+                                 const std::string &choice, const Atlas &atlas, Log &log);
 
-/// The same for one @p row of a table whose @p header names a region for each column but the first.
-std::map<int, double> parse_region_row(const TableRow &header, const TableRow &row,
-                                       const std::string &file_name, const Atlas &atlas,
-                                       std::set<int> &left_out);
+/// Those that missing_codes() finds.
+std::set<double> missing_codes_in(const RegionValues &values);
+
+/// The numbers by label: each region of a sum gets its value. Messages begin with @p file_name.
+std::map<int, double> by_label(const RegionValues &values, const std::string &file_name,
+                               const Atlas &atlas);
 } // namespace polyfk

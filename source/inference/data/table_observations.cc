@@ -1,11 +1,10 @@
 // `Fit/Table`.
+#include "imaging/missing_values.h"
 #include "imaging/tables/region_values.h"
-#include "imaging/tables/table_rows.h"
 #include "inference/data/observations.h"
 #include "input/input_files.h"
 #include "input/text.h"
 
-#include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
 
 #include <algorithm>
@@ -14,61 +13,18 @@ namespace polyfk
 {
 namespace
 {
-/// A table, by region or as a run writes it: with a column for each region and a row for each time.
-class RegionalTable
+/// One column of the table, or one of its rows. Codes for missing values become NaN.
+RegionValues measured_values(const std::string &text, const std::string &file_name,
+                             const std::string &choice, const Atlas &atlas, Log &log)
 {
-public:
-  RegionalTable(const Parameters &parameters, const Atlas &atlas, Log &log)
-      : name(source_name(parameters, fit_table)), text(read_table_text(parameters, fit_table, log)),
-        atlas(atlas)
-  {
-    for (const char separator : {'\t', ';', ','})
-    {
-      const std::vector<TableRow> rows = split_rows(text, separator);
-      const auto header = std::find_if(rows.begin(), rows.end(),
-                                       [&](const TableRow &row) {
-                                         return same_name(row.field(0), "time") &&
-                                                !atlas.matches(row.field(1)).empty();
-                                       });
-      if (rows_of_run.empty())
-        rows_of_run.assign(header, rows.end());
-    }
-  }
-
-  /// By the labels of each row; NaN where it says nothing.
-  JoinedValues column(const std::string &heading) const
-  {
-    JoinedValues values;
-    std::set<int> left_out;
-    for (const auto &[label, value] :
-         rows_of_run.empty()
-             ? parse_region_values(text, name, heading, atlas, &left_out, &values)
-             : parse_region_row(rows_of_run[0], row_at(heading), name, atlas, left_out))
-      values[{label}] = value;
-    for (const int label : left_out)
-      values.emplace(std::vector{label}, NAN);
-    return values;
-  }
-
-private:
-  const TableRow &row_at(const std::string &heading) const
-  {
-    const double wanted = to_number(heading).value_or(NAN);
-    std::vector<std::string> times;
-    for (auto row = rows_of_run.begin() + 1; row != rows_of_run.end(); ++row)
-      if (std::abs(
-              to_number(replace_all(times.emplace_back(row->field(0)), ",", ".")).value_or(NAN) -
-              wanted) <= 1e-9 * wanted)
-        return *row;
-    throw InputError(concat(name, " has a row for each time, but none for ", in_quotes(heading),
-                            ". In Fit/Columns, name some of its times: ", quoted_list(times), "."));
-  }
-
-  const std::string name;
-  const std::string text;
-  const Atlas &atlas;
-  std::vector<TableRow> rows_of_run;
-};
+  RegionValues values = parse_region_values(text, file_name, choice, atlas, log);
+  const std::set<double> codes = missing_codes_in(values);
+  for (auto &[labels, value] : values)
+    value = !std::isnan(value) && codes.count(value) > 0 ? NAN : value;
+  if (!codes.empty())
+    log.warn(explain_codes(in_quotes(choice) + " in " + file_name, codes));
+  return values;
+}
 
 /// The position among the @p parcels of the one for a row with these @p labels, which is appended
 /// if it joins several. It is no_parcel if none of them meets the tissue.
@@ -117,15 +73,17 @@ void Observations::read_table(const Parameters &parameters, const FitSettings &s
     parcels.push_back({concat(regions->labels[k]), regions->name(k)});
   parcel_at = [regions = regions](const Point &point) { return regions->at(point); };
 
-  const RegionalTable table(parameters, regions->atlas, log);
+  const std::string text = read_table_text(parameters, fit_table, log);
+  const auto values_of = [&](const std::string &choice)
+  { return measured_values(text, source_name(parameters, fit_table), choice, regions->atlas, log); };
   add_source(parameters, fit_table);
   const std::string baseline = parameters.text(fit_baseline);
   const std::optional<double> level = baseline.empty() ? 0 : to_number(baseline);
-  JoinedValues levels = level ? JoinedValues() : table.column(baseline);
+  RegionValues levels = level ? RegionValues() : values_of(baseline);
 
   std::set<int> outside;
   for (unsigned column = 0; column < settings.columns.size(); ++column)
-    for (const auto &[labels, value] : table.column(settings.columns[column]))
+    for (const auto &[labels, value] : values_of(settings.columns[column]))
     {
       const double above = value - (level ? *level : levels.emplace(labels, NAN).first->second);
       if (!std::isnan(value))

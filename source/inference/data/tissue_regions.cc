@@ -1,6 +1,6 @@
 #include "inference/data/tissue_regions.h"
 
-#include "input/text.h"
+#include "imaging/names/sided_name.h"
 #include "mesh/parcellation.h"
 
 #include <algorithm>
@@ -10,22 +10,6 @@ namespace polyfk
 {
 namespace
 {
-/// The words of a name, with "left" and "right" exchanged if @p is_mirrored.
-std::vector<std::string> words_of(std::string name, const bool is_mirrored)
-{
-  static const std::map<std::string, std::string> opposites{
-      {"l", "r"}, {"r", "l"}, {"lh", "rh"}, {"rh", "lh"}, {"left", "right"}, {"right", "left"}};
-  std::replace_if(
-      name.begin(), name.end(),
-      [](const char c) { return std::string_view("_-.,()").find(c) != std::string_view::npos; },
-      ' ');
-  std::vector<std::string> words = split(lower_case(name), " ");
-  for (std::string &word : words)
-    if (is_mirrored && opposites.count(word) > 0)
-      word = opposites.at(word);
-  return words;
-}
-
 /// For each region, the one on which most of its mirror image lies.
 std::vector<unsigned> mirror_images(const TissueRegions &regions, const PolytopalMesh &mesh)
 {
@@ -54,19 +38,16 @@ std::vector<unsigned> find_twins(const TissueRegions &regions, const PolytopalMe
 {
   std::vector<unsigned> own(regions.labels.size());
   std::iota(own.begin(), own.end(), 0);
-  std::map<std::vector<std::string>, unsigned> by_name;
+  std::map<std::pair<char, std::string>, unsigned> by_name;
   for (const unsigned k : own)
-    by_name[words_of(regions.name(k), false)] = k;
+    if (const SidedName name(regions.name(k)); name.side != ' ')
+      by_name[{name.side, name.rest()}] = k;
   std::vector<unsigned> partners = own;
-  bool has_sides = false;
-  for (const unsigned k : own)
-  {
-    const std::vector<std::string> mirrored = words_of(regions.name(k), true);
-    has_sides |= mirrored != words_of(regions.name(k), false);
-    if (by_name.count(mirrored) > 0)
-      partners[k] = by_name[mirrored];
-  }
-  if (!has_sides)
+  for (const auto &[name, k] : by_name)
+    if (const auto twin = by_name.find({name.first == 'l' ? 'r' : 'l', name.second});
+        twin != by_name.end())
+      partners[k] = twin->second;
+  if (by_name.empty())
     partners = mirror_images(regions, mesh);
   for (unsigned &k : own)
     if (partners[partners[k]] == k)

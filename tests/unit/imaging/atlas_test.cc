@@ -1,6 +1,6 @@
 // Tables of names, and the regions that they let a user select.
 #include "imaging/atlas.h"
-#include "imaging/tables/name_table.h"
+#include "imaging/names/name_table.h"
 #include "input/input_checks.h"
 #include "input/text.h"
 

@@ -1,6 +1,7 @@
-#include "imaging/tables/name_table.h"
+#include "imaging/names/name_table.h"
 
-#include "imaging/tables/word_table.h"
+#include "imaging/names/sided_name.h"
+#include "imaging/names/word_table.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>
@@ -19,6 +20,8 @@ struct Columns
 {
   std::size_t label = 0;
   std::size_t name = 1;
+  std::vector<std::size_t> abbreviations{};
+  std::vector<std::size_t> sides{};
 };
 
 /// The columns in which at least half as many rows pass @p test as in the best one.
@@ -49,7 +52,7 @@ std::vector<std::size_t> titled(const TableRow &header, const std::vector<std::s
   return found;
 }
 
-/// Removes the title and the header from @p rows, and finds the two columns that matter.
+/// Removes the title and the header from @p rows, and finds the columns that matter.
 Columns take_header(std::vector<TableRow> &rows, const std::string &file_name)
 {
   const std::vector<std::size_t> numeric =
@@ -96,7 +99,27 @@ Columns take_header(std::vector<TableRow> &rows, const std::string &file_name)
   // Without a title, the name is the text nearest after the label, or else nearest before it.
   const auto after = std::upper_bound(textual.begin(), textual.end(), columns.label);
   columns.name = !names.empty() ? names[0] : after != textual.end() ? *after : textual.back();
+  columns.abbreviations = titled(
+      header, textual, {"abbreviation", "abbr", "abbrev", "roi abbr", "acronym", "short name"});
+  columns.sides = titled(header, textual, {"hemisphere", "hemi", "side"});
   return columns;
+}
+
+/// Where a column tells the @p sides, "insula" is also "insula_L". If both sides have that name,
+/// the longer one goes into the results.
+void add_sides(NameTable &table, const std::map<int, char> &sides)
+{
+  std::map<std::string, unsigned> uses;
+  for (const auto &[label, name] : table.names)
+    ++uses[name];
+  for (auto &[label, name] : table.names)
+    if (sides.count(label) > 0 && sides.at(label) != ' ' && SidedName(name).side == ' ')
+    {
+      std::string other = name + (sides.at(label) == 'l' ? "_L" : "_R");
+      if (uses[name] > 1)
+        name.swap(other);
+      table.abbreviations.emplace(other, label);
+    }
 }
 } // namespace
 
@@ -124,6 +147,7 @@ NameTable parse_name_table(const std::string &text, const std::string &file_name
 
   NameTable result;
   std::map<int, std::string> &names = result.names;
+  std::map<int, char> sides;
   for (const TableRow &row : rows)
   {
     const std::optional<int> label = to_label(row.field(columns.label));
@@ -134,6 +158,11 @@ NameTable parse_name_table(const std::string &text, const std::string &file_name
                               "start it with \"#\"."));
     if (is_list && !row.field(2).empty())
       result.abbreviations.emplace(row.field(2), *label);
+    for (const std::size_t column : columns.abbreviations)
+      if (!row.field(column).empty())
+        result.abbreviations.emplace(row.field(column), *label);
+    for (const std::size_t column : columns.sides)
+      sides.emplace(*label, side_called(row.field(column)));
     if (name.empty() || names.emplace(*label, name).first->second == name)
       continue;
     if (!is_list)
@@ -142,6 +171,7 @@ NameTable parse_name_table(const std::string &text, const std::string &file_name
                               " above. Remove one of the two."));
     result.synonyms.emplace(name, *label);
   }
+  add_sides(result, sides);
   return result;
 }
 } // namespace polyfk

@@ -1,4 +1,4 @@
-#include "imaging/tables/word_table.h"
+#include "imaging/names/word_table.h"
 
 #include "input/text.h"
 
