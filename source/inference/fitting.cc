@@ -115,8 +115,8 @@ void Fitting::warn_of_search(const SearchResult &found)
     log.warn("There are too few regions with data for a cross-validation, so there is none, and "
              "at most one seed is kept.");
   if (!chosen.optimum.has_converged)
-    log.warn("The optimiser had not settled when it ran out of iterations. Narrow the bounds "
-             "around the values found, or fit fewer unknowns.");
+    log.warn("The optimiser has not converged, so there may be a better fit. Narrow the bounds "
+             "around the values found, fit fewer unknowns, or mend the trial runs that fail.");
   if (pool.n_failures() > 0)
     log.warn(
         concat(pool.n_failures(), " of ", pool.n_runs(),

@@ -1,6 +1,7 @@
 #include <polyfk/input/inputs.h>
 
 #include "input/input_files.h"
+#include "input/text.h"
 
 namespace polyfk
 {
@@ -23,6 +24,9 @@ Inputs::Value Inputs::keep(const std::string &key, Log &log,
     Log own;
     const Value value = make(own);
     (*entries)[key] = {value, own.warnings()};
+    for (const std::string &line : split(own.text(), "\n"))
+      if (!line.empty() && line.rfind("Warning: ", 0) != 0)
+        log.info(line);
   }
   for (const std::string &warning : entries->at(key).second)
     log.warn(warning);

@@ -1,5 +1,6 @@
 #include "app/run/run_outputs.h"
 
+#include "imaging/atlas.h"
 #include "input/text.h"
 #include "output/observers/observers.h"
 #include "output/vtk/cell_files.h"
@@ -142,6 +143,8 @@ void RunOutputs::write_report(const Summary &summary, const std::optional<ErrorE
       json, context.parameters.to_prm(), problem.stepper.solution(), activation_times(), {}};
   const std::vector<double> sources = indicator->sources();
   findings.error_sources = sources;
+  const std::shared_ptr<const Atlas> atlas = Atlas::from(context.parameters, context.log);
+  findings.atlas = atlas.get();
   if (estimate)
   {
     write_cell_map(context.directory, "activation_error", "activation_time_error", problem.mesh,

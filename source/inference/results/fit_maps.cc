@@ -1,6 +1,7 @@
 #include "inference/results/fit_maps.h"
 
-#include "output/report/maps/map_view.h"
+#include "output/report/maps/cortex_view.h"
+#include "output/report/maps/frames.h"
 #include "output/report/numerals.h"
 
 #include <polyfk/base/format.h>
@@ -15,23 +16,9 @@ namespace
 {
 constexpr unsigned most_compared = 6;
 
-/// Pale for 0, and ever darker towards both ends: blue below and red above.
-Palette two_sided_palette()
-{
-  constexpr unsigned half = paint::n_levels / 2;
-  const Colour middle{246, 242, 234};
-  const std::array<Colour, 2> ends{{{24, 76, 150}, {170, 28, 32}}};
-  std::vector<Colour> levels(paint::n_levels);
-  for (unsigned level = 0; level < levels.size(); ++level)
-    for (unsigned channel = 0; channel < 3; ++channel)
-      levels[level][channel] =
-          std::lround(middle[channel] + std::abs(level + 0.5 - half) / half *
-                                            (ends[level / half][channel] - middle[channel]));
-  return make_palette(levels);
-}
-
+template <typename View>
 std::array<Map, 3> compare(const FitResult &result, const unsigned column,
-                           const PolytopalMesh &mesh, const MapView &view)
+                           const PolytopalMesh &mesh, const View &view)
 {
   const Observations &observations = result.objective.observations;
   const Residuals &residuals = result.residuals;
@@ -96,17 +83,10 @@ std::vector<Map> draw_frames(const std::vector<std::pair<double, Samples>> &stat
   const bool is_relative = range.high > 0.25 && range.high < 1.5;
   const ColourBar bar{"concentration", 0, is_relative ? 1 : range.high};
   std::vector<Map> frames(states.size());
-  std::vector<MapKey> keys;
   for (std::size_t k = 0; k < frames.size(); ++k)
-  {
     frames[k] = view.draw(units.moment(states[k].first), states[k].second, ColourMap::heat, bar,
                           "not a number");
-    for (const MapKey &key : frames[k].keys)
-      if (std::none_of(keys.begin(), keys.end(),
-                       [&](const MapKey &other) { return other.paint == key.paint; }))
-        keys.push_back(key);
-  }
-  frames.back().keys = keys;
+  share_keys(frames);
   return frames;
 }
 } // namespace
@@ -116,15 +96,23 @@ FitMaps::FitMaps(const FitResult &result, const BestRun &run)
   const PolytopalMesh &mesh = run.setup->mesh;
   const std::vector<Plane> planes = planes_through(mesh, telling_point(mesh, run.seed));
   const MapView view(mesh, planes, 100e3);
+  const auto &regions = result.objective.observations.regions;
+  const Atlas *atlas = regions ? &regions->atlas : nullptr;
+  const auto cortex = CortexView::suits(mesh, atlas) ? std::make_unique<CortexView>(mesh, atlas) : nullptr;
   for (unsigned column = 0;
        column < std::min<std::size_t>(most_compared, result.values.times.size()); ++column)
+  {
     comparisons.push_back(compare(result, column, mesh, view));
+    if (cortex)
+      on_cortex.push_back(compare(result, column, mesh, *cortex));
+  }
 
   const MapView frame_view(mesh, planes, mesh.dimension() == 2 ? 100e3 : 40e3);
   std::vector<std::pair<double, Samples>> states;
   for (const auto &[time, field] : run.states)
     states.emplace_back(time, frame_view.sample(run.setup->space.value(), field));
   mesh.communicator().on_root(
-      [&] { frames = draw_frames(states, frame_view, {result.objective.settings.unit_of_time}); });
+      [&] { frames = draw_frames(states, frame_view, {result.objective.settings.unit_of_time});
+ overview = overview_of(frames, "The best fit and its forecast"); });
 }
 } // namespace polyfk

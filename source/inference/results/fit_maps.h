@@ -15,7 +15,13 @@ struct FitMaps
   /// For each of the first few columns: the data, the fit and the residual.
   std::vector<std::array<Map, 3>> comparisons;
 
+  /// The same in lateral and medial views, for a brain in 3D.
+  std::vector<std::array<Map, 3>> on_cortex;
+
   /// c from the seeding to the end of the forecast.
   std::vector<Map> frames;
+
+  /// Some of the frames side by side.
+  Map overview;
 };
 } // namespace polyfk

@@ -248,9 +248,14 @@ void write_fit_page(const std::filesystem::path &directory, const FitResult &res
       const Map &map = maps.comparisons[column][k];
       page.markup("<div>");
       page.paragraph(map.title);
+      const std::string name = concat(std::array{"data", "fit", "residual"}[k], "_", column + 1);
+      if (!maps.on_cortex.empty())
+      {
+        page.markup(to_markup(maps.on_cortex[column][k]));
+        page.save_picture(name + "_cortex.png", to_png(maps.on_cortex[column][k]));
+      }
       page.markup(to_markup(map) + "</div>");
-      page.save_picture(concat(std::array{"data", "fit", "residual"}[k], "_", column + 1, ".png"),
-                        to_png(map));
+      page.save_picture(name + ".png", to_png(map));
     }
     page.markup("</div>\n");
   }
@@ -260,7 +265,7 @@ void write_fit_page(const std::filesystem::path &directory, const FitResult &res
                  "certain than the unknowns above.");
   page.plots({forecast_plot(result, run, observations.has_table)});
   page.markup(to_slider_markup(maps.frames));
-  page.save_picture("forecast.png", to_png(maps.frames.back()));
+  page.save_picture("forecast.png", to_png(maps.overview));
   page.parameters(parameters);
   page.write();
 }

@@ -1,5 +1,6 @@
 #include "inference/results/uncertainty.h"
 
+#include "inference/results/profile.h"
 #include "inference/search/refits.h"
 #include "linalg/dense.h"
 
@@ -60,9 +61,6 @@ public:
   {
     const auto along = [&](const double *vector)
     { return std::inner_product(weights.begin(), weights.end(), vector, 0.0); };
-    double variance = 0;
-    for (std::size_t m = 0; m < n; ++m)
-      variance += std::pow(along(&modes[m * n]), 2) / std::max(information[m], 1.0);
     double sum = 0;
     double squares = 0;
     for (const std::vector<double> &step : steps)
@@ -72,7 +70,7 @@ public:
     }
     const double n_folds = steps.size();
     return quantile *
-           std::sqrt(std::max(variance, (n_folds - 1) / n_folds * (squares - sum * sum / n_folds)));
+           std::sqrt(std::max(variance(weights), (n_folds - 1) / n_folds * (squares - sum * sum / n_folds)));
   }
 
   double half_width(const std::size_t k) const
@@ -85,7 +83,24 @@ public:
   /// The same if all others were known.
   double half_width_alone(const std::size_t k) const { return quantile * noise / norms[k]; }
 
+  /// How far the sum of squares rises at the ends of that interval.
+  double excess(const std::size_t k) const
+  {
+    std::vector<double> weights(n);
+    weights[k] = 1;
+    return std::pow(noise * half_width(weights), 2) / variance(weights);
+  }
+
 private:
+  double variance(const std::vector<double> &weights) const
+  {
+    double sum = 0;
+    for (std::size_t m = 0; m < n; ++m)
+      sum += std::pow(std::inner_product(weights.begin(), weights.end(), &modes[m * n], 0.0), 2) /
+             std::max(information[m], 1.0);
+    return sum;
+  }
+
   std::size_t n;
   double quantile = 0;
   double noise = 0;
@@ -127,11 +142,13 @@ std::string fixed_combinations(const std::vector<Unknown> &unknowns,
 }
 } // namespace
 
-std::vector<Interval> find_intervals(const Objective &objective, const Linearization &optimum,
+std::vector<Interval> find_intervals(Objective &objective, const Linearization &optimum,
                                      Log &log)
 {
   const std::vector<Unknown> unknowns = objective.unknowns(optimum.at.sites);
   const Covariance covariance(objective.observations, optimum);
+  std::optional<Profile> profile;
+  std::vector<Estimate> reached;
   std::vector<Interval> intervals;
   std::vector<std::size_t> tangled;
   for (std::size_t k = 0; k < unknowns.size(); ++k)
@@ -139,15 +156,30 @@ std::vector<Interval> find_intervals(const Objective &objective, const Lineariza
     const Unknown &unknown = unknowns[k];
     const double position = optimum.at.positions[k];
     const double half_width = covariance.half_width(k);
-    intervals.push_back({unknown.value(std::max(position - half_width, 0.0)),
-                         unknown.value(std::min(position + half_width, 1.0))});
-
     const bool is_wide = half_width > 0.25 ||
                          (unknown.is_logarithmic() && half_width * unknown.width() > std::log(2));
-    if (covariance.half_width_alone(k) > 0.5)
+    bool is_open = covariance.half_width_alone(k) > 0.5;
+    // A profile would lose its way along the valley in which several make up for each other.
+    const bool is_tangled = !is_open && is_wide && half_width > 5 * covariance.half_width_alone(k);
+    std::array ends{std::max(position - half_width, 0.0), std::min(position + half_width, 1.0)};
+    if (!is_tangled && (ends[0] == 0 || ends[1] == 1))
+    {
+      if (!profile)
+      {
+        objective.pool.announce("Following the misfit away from a bound", 0, 20 * unknowns.size());
+        profile.emplace(objective, optimum);
+      }
+      for (unsigned side = 0; side < 2 && profile->exists(); ++side)
+        ends[side] =
+            reached.emplace_back(profile->farthest(k, side, covariance.excess(k))).positions[k];
+      is_open &= ends[0] == 0 && ends[1] == 1;
+    }
+    intervals.push_back({unknown.value(ends[0]), unknown.value(ends[1])});
+
+    if (is_open)
       log.warn("The data say next to nothing about " + unknown.name +
                ". Check that the model uses it, or give it a fixed value.");
-    else if (is_wide && half_width > 5 * covariance.half_width_alone(k))
+    else if (is_tangled)
       tangled.push_back(k);
     if (position < 1e-3 || position > 1 - 1e-3)
       log.warn(concat("The fit of ", unknown.name, " ends on its ",
@@ -155,6 +187,14 @@ std::vector<Interval> find_intervals(const Objective &objective, const Lineariza
                       significant(position < 0.5 ? unknown.low : unknown.high, 4),
                       ". The best value may lie beyond it, or the model may not suit the data."));
   }
+
+  // What the others need at the end of a profile is within their own intervals.
+  for (const Estimate &end : reached)
+    for (std::size_t k = 0; k < unknowns.size(); ++k)
+    {
+      const double value = unknowns[k].value(end.positions[k]);
+      intervals[k] = {std::min(intervals[k].low, value), std::max(intervals[k].high, value)};
+    }
 
   if (tangled.size() > 1)
   {

@@ -1,4 +1,5 @@
-// How well the data fix each unknown, from the derivatives at the optimum.
+// How well the data fix each unknown, from the derivatives at the optimum, or from its profile
+// where those would reach a bound.
 #pragma once
 
 #include "inference/search/objective.h"
@@ -13,7 +14,7 @@ struct Interval
 };
 
 /// One for each of Objective::unknowns(), within its bounds. It warns of an unknown that lies on a
-/// bound, and of those that the data do not fix or cannot tell apart.
-std::vector<Interval> find_intervals(const Objective &objective, const Linearization &optimum,
+/// bound, and of those that the data do not fix or cannot tell apart. Collective.
+std::vector<Interval> find_intervals(Objective &objective, const Linearization &optimum,
                                      Log &log);
 } // namespace polyfk

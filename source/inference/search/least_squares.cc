@@ -42,6 +42,7 @@ public:
       failure = std::current_exception();
     }
 
+    has_met_failed_run |= here.residuals.empty();
     // A run that has failed is worse than the start, so Ceres takes a shorter step.
     for (int i = 0; i < num_residuals(); ++i)
       residuals[i] = here.residuals.empty() ? 1 : here.residuals[i] / unit;
@@ -51,6 +52,7 @@ public:
   }
 
   mutable std::exception_ptr failure;
+  mutable bool has_met_failed_run = false;
 
 private:
   /// Ceres only projects its steps into the bounds, and then creeps along them. So an unknown that
@@ -130,7 +132,7 @@ Linearization minimize(Objective &objective, const Stage stage, const Estimate &
       stage == Stage::finishing ? approach(objective, first, options.function_tolerance) : first;
   const double norm = std::sqrt(sum_of_squares(objective.residuals(stage, {start})[0]));
   if (!std::isfinite(norm))
-    return {start, {}, {}};
+    return {start, {}, {}, false};
 
   // Ceres would need another run to see that there is nothing left to gain.
   Linearization result = objective.linearize(stage, start);
@@ -155,7 +157,12 @@ Linearization minimize(Objective &objective, const Stage stage, const Estimate &
   if (misfit.failure)
     std::rethrow_exception(misfit.failure);
   result = objective.linearize(stage, estimate);
-  result.has_converged = summary.termination_type == ceres::CONVERGENCE;
+  // Ceres also reports convergence when its steps have shrunk to nothing before runs that fail.
+  const bool is_blocked =
+      misfit.has_met_failed_run &&
+      !(Refits(objective.observations, result).costs.back() >
+        (1 - 20 * options.function_tolerance) * sum_of_squares(result.residuals));
+  result.has_converged = summary.termination_type == ceres::CONVERGENCE && !is_blocked;
   return result;
 }
 } // namespace polyfk

@@ -35,7 +35,7 @@ struct Linearization
   Residuals residuals;
   std::vector<std::vector<double>> columns;
 
-  /// False if the optimiser ran out of iterations on its way here.
+  /// False if the optimiser has failed, run out of iterations, or been stopped by runs that fail.
   bool has_converged = true;
 };
 

@@ -128,6 +128,8 @@ private:
       page.paragraph("When the concentration first reaches " +
                      (std::isnan(threshold) ? "the threshold" : concat(threshold)) + ".");
       add_map("activation_time", *maps.activation);
+      if (maps.activation_on_cortex)
+        add_map("activation_time_cortex", *maps.activation_on_cortex);
     }
     if (maps.error_sources)
     {
@@ -151,6 +153,11 @@ private:
     page.markup(to_slider_markup(maps.frames));
     if (maps.frames.size() > 1)
       page.save_picture("concentration_over_time.png", to_png(maps.overview));
+    if (maps.last_on_cortex)
+    {
+      page.paragraph(maps.last_on_cortex->title + ", on the cortex.");
+      add_map("concentration_cortex", *maps.last_on_cortex);
+    }
   }
 
   void add_regions()

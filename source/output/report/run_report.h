@@ -13,6 +13,7 @@
 namespace polyfk
 {
 class Archive;
+class Atlas;
 
 /// What a run has found when it ends.
 struct RunFindings
@@ -39,6 +40,9 @@ struct RunFindings
   /// By owned fine cell, what the error indicator finds on its polytope. It is read if the summary
   /// has an indicator.
   Span<const double> error_sources{};
+
+  /// If there is one, it tells the cortex and its sides.
+  const Atlas *atlas = nullptr;
 };
 
 /// Keeps a few states of a run, and writes the report at its end. Every function is collective.

@@ -125,8 +125,7 @@ Map MapView::blank(const std::string &title) const
   return map;
 }
 
-Map MapView::draw(const std::string &title, const Samples &samples, const ColourMap colours,
-                  ColourBar bar, const std::string &no_value) const
+void paint_samples(Map &map, const std::vector<const std::vector<unsigned> *> &pixels, const Samples &samples, const ColourMap colours, ColourBar bar, const std::string &no_value)
 {
   constexpr double tolerance = 0.02;
   if (bar.low > bar.high)
@@ -138,14 +137,13 @@ Map MapView::draw(const std::string &title, const Samples &samples, const Colour
     bar.high += size > 0 ? 0.05 * size : 1;
   }
 
-  Map map = blank(title);
   map.palette = make_palette(colours_of(colours, paint::n_levels));
   std::array<bool, 256> is_used{};
-  for (std::size_t plane = 0; plane < sections.size(); ++plane)
+  for (std::size_t plane = 0; plane < pixels.size(); ++plane)
     for (std::size_t i = 0; i < samples[plane].size(); ++i)
     {
       const double share = (samples[plane][i] - bar.low) / (bar.high - bar.low);
-      Paint &pixel = map.panels[plane].picture.pixels[sections[plane].pixels()[i]];
+      Paint &pixel = map.panels[plane].picture.pixels[(*pixels[plane])[i]];
       if (std::isnan(share))
         pixel = paint::no_value;
       else if (share < -tolerance || share > 1 + tolerance)
@@ -163,6 +161,16 @@ Map MapView::draw(const std::string &title, const Samples &samples, const Colour
     if (is_used[key.paint])
       map.keys.push_back(key);
   map.bar = std::move(bar);
+}
+
+Map MapView::draw(const std::string &title, const Samples &samples, const ColourMap colours,
+                  const ColourBar &bar, const std::string &no_value) const
+{
+  Map map = blank(title);
+  std::vector<const std::vector<unsigned> *> pixels;
+  for (const Section &section : sections)
+    pixels.push_back(&section.pixels());
+  paint_samples(map, pixels, samples, colours, bar, no_value);
   return map;
 }
 

@@ -20,6 +20,11 @@ struct ValueRange
   double high = -HUGE_VAL;
 };
 
+/// What MapView::draw() does, for any panels: each sample goes to one of its panel's @p pixels.
+void paint_samples(Map &map, const std::vector<const std::vector<unsigned> *> &pixels,
+                   const Samples &samples, ColourMap colours, ColourBar bar,
+                   const std::string &no_value);
+
 /// Constructing and sampling are collective. Only the root gets samples, and so only it draws.
 class MapView
 {
@@ -32,7 +37,7 @@ public:
 
   /// Values clearly beyond the ends of @p bar get paints of their own, and so does NaN, for which
   /// the legend says @p no_value.
-  Map draw(const std::string &title, const Samples &samples, ColourMap colours, ColourBar bar,
+  Map draw(const std::string &title, const Samples &samples, ColourMap colours, const ColourBar &bar,
            const std::string &no_value) const;
 
   /// Outlined polytopes in the colours of their tissues.

@@ -5,6 +5,7 @@
 #include <png.h>
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace polyfk
@@ -24,6 +25,20 @@ Palette make_palette(const std::vector<Colour> &levels)
   return palette;
 }
 
+Palette two_sided_palette()
+{
+  constexpr unsigned half = paint::n_levels / 2;
+  const Colour middle{246, 242, 234};
+  const std::array<Colour, 2> ends{{{24, 76, 150}, {170, 28, 32}}};
+  std::vector<Colour> levels(paint::n_levels);
+  for (unsigned level = 0; level < levels.size(); ++level)
+    for (unsigned channel = 0; channel < 3; ++channel)
+      levels[level][channel] =
+          std::lround(middle[channel] + std::abs(level + 0.5 - half) / half *
+                                            (ends[level / half][channel] - middle[channel]));
+  return make_palette(levels);
+}
+
 void Picture::fill(const int left, const int top, const int n_columns, const int n_rows,
                    const Paint paint)
 {
@@ -36,9 +51,16 @@ void Picture::paste(const int left, const int top, const Picture &other)
 {
   const int first = std::max(0, -left);
   const int count = std::min(other.width, width - left) - first;
+  if (!other.shades.empty())
+    shades.resize(pixels.size());
   for (int y = std::max(0, -top); count > 0 && y < std::min(other.height, height - top); ++y)
-    std::copy_n(&other.pixels[std::size_t(y) * other.width + first], count,
-                &at(left + first, top + y));
+  {
+    const std::size_t from = std::size_t(y) * other.width + first;
+    const std::size_t to = std::size_t(top + y) * width + left + first;
+    std::copy_n(&other.pixels[from], count, &pixels[to]);
+    if (!other.shades.empty())
+      std::copy_n(&other.shades[from], count, &shades[to]);
+  }
 }
 
 std::string to_png(const Picture &picture, const Palette &palette)
@@ -47,13 +69,19 @@ std::string to_png(const Picture &picture, const Palette &palette)
   image.version = PNG_IMAGE_VERSION;
   image.width = picture.width;
   image.height = picture.height;
-  image.format = PNG_FORMAT_RGB_COLORMAP;
+  image.format = picture.shades.empty() ? PNG_FORMAT_RGB_COLORMAP : PNG_FORMAT_RGB;
   image.flags = PNG_IMAGE_FLAG_FAST;
   image.colormap_entries = palette.size();
 
+  std::vector<std::uint8_t> shaded;
+  shaded.reserve(3 * picture.shades.size());
+  for (std::size_t k = 0; k < picture.shades.size(); ++k)
+    for (const std::uint8_t channel : palette[picture.pixels[k]])
+      shaded.push_back(channel * (255 - picture.shades[k]) / 255);
+
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, picture.pixels.data(), 0,
+  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, (shaded.empty() ? picture.pixels : shaded).data(), 0,
                                 palette.data()) == 0)
     throw std::runtime_error(std::string("Cannot make a PNG picture: ") + image.message);
   bytes.resize(size);

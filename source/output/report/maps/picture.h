@@ -1,4 +1,4 @@
-// Pictures of at most 256 colours, which are small and quick to compress.
+// Pictures of at most 256 colours, which are small and quick to compress. Some have shades too.
 #pragma once
 
 #include "output/report/maps/colour_map.h"
@@ -29,6 +29,9 @@ using Palette = std::array<Colour, 256>;
 /// The fixed paints, and then @p levels.
 Palette make_palette(const std::vector<Colour> &levels);
 
+/// Pale for 0, and ever darker towards both ends: blue below and red above.
+Palette two_sided_palette();
+
 /// Rows from top to bottom.
 struct Picture
 {
@@ -52,6 +55,9 @@ struct Picture
   int width;
   int height;
   std::vector<Paint> pixels;
+
+  /// For each pixel, how much darker than its paint it is, in 255ths. Most pictures have none.
+  std::vector<std::uint8_t> shades{};
 };
 
 /// The bytes of a PNG file.

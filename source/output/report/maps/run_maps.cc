@@ -1,6 +1,7 @@
 #include "output/report/maps/run_maps.h"
 
-#include "output/report/maps/map_view.h"
+#include "output/report/maps/cortex_view.h"
+#include "output/report/maps/frames.h"
 #include "output/report/numerals.h"
 #include "output/report/summary_view.h"
 
@@ -42,33 +43,9 @@ ColourBar concentration_bar(const std::vector<Samples> &frames, const bool has_d
   return {"concentration", is_relative ? 0 : range.low, is_relative ? 1 : range.high};
 }
 
-void share_keys(std::vector<Map> &frames)
-{
-  std::vector<MapKey> &shared = frames.back().keys;
-  for (std::size_t i = 0; i + 1 < frames.size(); ++i)
-    for (const MapKey &key : frames[i].keys)
-      if (std::none_of(shared.begin(), shared.end(),
-                       [&](const MapKey &other) { return other.paint == key.paint; }))
-        shared.push_back(key);
-}
-
-Map overview_of(const std::vector<Map> &frames)
-{
-  const std::size_t count = std::min<std::size_t>(6, frames.size());
-  Map overview = frames.back();
-  overview.title = "Concentration over time";
-  overview.panels.clear();
-  for (std::size_t i = 0; i < count; ++i)
-  {
-    const Map &frame = frames[i * (frames.size() - 1) / std::max<std::size_t>(1, count - 1)];
-    overview.panels.push_back(frame.panels.front());
-    overview.panels.back().caption = frame.title;
-  }
-  return overview;
-}
-
 /// Collective. The root gets a map, unless every value is NaN.
-std::optional<Map> map_of_cells(const MapView &view, const Communicator &communicator,
+template <typename View>
+std::optional<Map> map_of_cells(const View &view, const Communicator &communicator,
                                 const Span<const double> values, const std::string &title,
                                 const std::string &label, const ColourMap colours,
                                 const std::string &no_value)
@@ -136,6 +113,16 @@ RunMaps draw_run_maps(const Space &space, const std::vector<KeptState> &states,
   RunMaps maps;
   maps.activation = map_of_cells(view, communicator, findings.activation_time, "Activation time",
                                  units.of_time("time"), ColourMap::ocean, "not reached");
+  std::optional<CortexView> cortex;
+  Samples last_on_cortex;
+  if (CortexView::suits(mesh, findings.atlas) && !failure)
+  {
+    cortex.emplace(mesh, findings.atlas);
+    last_on_cortex = cortex->sample(space, findings.last);
+    maps.activation_on_cortex =
+        map_of_cells(*cortex, communicator, findings.activation_time, "Activation time",
+                     units.of_time("time"), ColourMap::ocean, "not reached");
+  }
   if (!std::isnan(summary.number("/activation/error_indicator")))
     maps.error_sources =
         map_of_cells(view, communicator, findings.error_sources, "Where the error arises",
@@ -152,9 +139,12 @@ RunMaps draw_run_maps(const Space &space, const std::vector<KeptState> &states,
           maps.frames.push_back(
               frame_view.draw(units.moment(times[i]), frames[i], ColourMap::heat, bar, not_finite));
         share_keys(maps.frames);
-        maps.overview = overview_of(maps.frames);
+        maps.overview = overview_of(maps.frames, "Concentration over time");
         maps.last = last_view.draw("Concentration at " + units.moment(end), last, ColourMap::heat,
                                    bar, not_finite);
+        if (cortex)
+          maps.last_on_cortex =
+              cortex->draw(maps.last.title, last_on_cortex, ColourMap::heat, bar, not_finite);
         if (failure)
           last_view.mark(maps.last, *failure, "ring: where it diverged");
         maps.mesh = view.draw_mesh(polytopes, tissues);

@@ -29,6 +29,10 @@ struct RunMaps
   std::optional<Map> activation;
   std::optional<Map> error_sources;
   std::optional<Map> activation_error;
+
+  /// For a brain in 3D.
+  std::optional<Map> activation_on_cortex;
+  std::optional<Map> last_on_cortex;
 };
 
 /// Collective; only the root gets the maps. @p states begin at time 0.
