@@ -44,6 +44,18 @@ TEXTS = {
         "# rate region\n0.5 a\n1e0 c\n",
         ",a,b,c\na,0,1,2\nc,1,0,3\nb,2,3,0\n",
         "0\n1 0\n2 3 0\n",
+        "RID,scan,LEFT_INSULA_SUVR,LEFT_INSULA_VOLUME,CTX_RH_INSULA_SUVR,L_THLMS_SUVR\n"
+        "1,rate,1.2,300,-4,1.5\n2,other,1.3,310,0,NA\n",
+        "# Title\n# ColHeaders Index SegId NVoxels StructName rate\n1 1 9 a 1.5\n2 30 0 Skull 0\n",
+        '"hemi"\t"region"\t"rate"\n"1"\t"left"\t"insula"\t1\n"2"\t"R"\t"insula"\t2\n',
+        "time,1,2,X7,a + b\nrate,1,2,3,4\n",
+        "name,rate\nlInsula,1\nLeft-Thalamus-Proper,2\nRins,3\nBackground,0\n",
+    ],
+    "cohort_table": [
+        "subject,age,a,b,Left-insula\ns1,70,1.1,1.2,-4\ns1,71.5,1.2,,1.3\ns2,60,1,1,x\n",
+        "Title;;\nRID;SCANDATE;LH_INSULA_SUVR;LH_INSULA_VOLUME\n1;31.01.2020;1,5;9\n1;43900;2;9\n",
+        "id\tdate\timage\na\t1/15/20\ta.nii\na\t15-Jan-2021\tb.nii.gz\nb\t2020-01-15T10:00\tc.mgz\n",
+        "subject,months,label,hemi,region,value\n1,0,11,L,insula,1\n1,6,12,R,insula,2\n",
     ],
     "name_table": [
         "1 Precentral_L 2001\r\n2 Precentral_R 2002\r\n",

@@ -168,10 +168,34 @@ def test_planes_show_the_seed_on_the_sides_that_their_letters_name(browser, volu
     assert "".join(texts(browser, ".slider + .panels .panel span")) == "PASI" "LRSI" "LRAP"
     # The earlier the activation, the more green a colour has. The background is white.
     greens = [plane[..., 1] * (plane[..., 2] < 255) for plane in planes(volume, "Activation time")]
-    sagittal, coronal, axial = [centre_of(green >= green.max() - 10) for green in greens]
+    sagittal, coronal, axial = [centre_of(green >= green.max() - 10) for green in greens[:3]]
     assert sagittal[0] > 0.6 and sagittal[1] < 0.4
     assert coronal[0] > 0.6 and coronal[1] < 0.4
     assert axial[0] > 0.6 and axial[1] > 0.6
+
+
+@pytest.mark.parametrize("names, hidden", [("", False), ("1 Cerebellum\n2 Insula\n", True)])
+def test_the_cortex_is_seen_from_the_side_and_from_the_middle(polyfk, names, hidden):
+    """In a box, each view has its own value in the anterior half, and 0 in the posterior one."""
+    z = np.indices((20, 24, 16))[2]
+    nibabel.save(nibabel.Nifti1Image((1 + (z >= 4)).astype(np.uint8), np.diag([-1.0, 1, 1, 1])),
+                 polyfk.directory / "box.nii")
+    (polyfk.directory / "names.txt").write_text(names)
+    run = polyfk({"Mesh/Source": "image", "Mesh/File": "box.nii", "Discretization/Degree": 1,
+                  "Mesh/Agglomeration/Polytopes": 0, "Atlas/File": "box.nii",
+                  "Atlas/Names": names and "names.txt", "Initial condition/Value":
+                  "(y > 11.5) * (x < -14.5 ? 0.2 : x < -9.5 ? 0.4 : x < -4.5 ? 0.6 : 0.8)"},
+                 flags=["--check"])
+    bar = planes(run, "Colour bar")[0][0]
+    views = planes(run, "Concentration at")
+    assert len(views) == 4
+    for view, expected in zip(views, [(0.2, 0), (0, 0.8), (0, 0.4), (0.6, 0)]):
+        height, width, _ = view.shape
+        colours = view[height // 2, [width // 3, 2 * width // 3]]
+        levels = np.abs(colours[:, None] - bar).sum(axis=-1).argmin(axis=-1)
+        assert (levels + 0.5) / len(bar) == pytest.approx(expected, abs=0.01)
+        rows, columns = np.nonzero(view.min(axis=-1) < 255)
+        assert np.ptp(rows) / np.ptp(columns) == pytest.approx((12 if hidden else 16) / 24, 0.01)
 
 
 def test_a_colour_means_what_the_bar_says(polyfk):
@@ -185,7 +209,8 @@ def test_a_colour_means_what_the_bar_says(polyfk):
 
 def test_maps_are_the_same_on_three_ranks(shared_polyfk, ball_settings, volume):
     parallel = shared_polyfk(ball_settings, ranks=3)
-    for name in ["activation_time", "concentration", "concentration_over_time", "mesh"]:
+    for name in ["activation_time", "concentration", "concentration_over_time", "mesh",
+                 "activation_time_cortex", "concentration_cortex"]:
         one, three = [np.array(Image.open(run.directory / "pictures" / f"{name}.png"), dtype=int)
                       for run in [volume, parallel]]
         assert np.abs(one - three).max() <= 1, name

@@ -99,7 +99,9 @@ void RegionNames::choose_measure(const std::string &typed, const std::string &re
   std::vector<std::string> choices = typed.empty() ? measures() : measures_called(typed);
   if (typed.empty() && !std::all_of(choices.begin(), choices.end(), is_size_or_spread))
     choices.erase(std::remove_if(choices.begin(), choices.end(), is_size_or_spread), choices.end());
-  if (choices.size() > 1 && choices[0].empty() && 2 * counts[""] >= counts[choices[1]])
+  if (choices.size() > 1 && choices[0].empty() &&
+      std::all_of(choices.begin(), choices.end(),
+                  [&](const std::string &other) { return counts[other] <= counts[""]; }))
     choices.resize(1);
   if (choices.size() > 1)
     throw InputError(concat(origin, " has several measures of its regions: ", quoted_list(choices),
@@ -246,9 +248,9 @@ void RegionNames::tell(Log &log, const bool warns) const
       list += (list.empty() ? "" : ", ") + pair;
     return list + ".";
   };
-  if (counts.size() > 1 && !measure.empty())
+  if (counts.size() > 1)
     tell_once(log, concat(origin, ": of the measures ", quoted_list(measures()), ", ",
-                          in_quotes(measure), " is read."));
+                          measure.empty() ? "the bare name" : in_quotes(measure), " is read."));
   if (const std::vector<std::string> &pairs = told[RegionMatch::by_side_and_name]; !pairs.empty())
     tell_once(log, concat(origin, ": ", pairs.size(),
                           " name(s) match the atlas by side and name, so ", pairs[0], "."));

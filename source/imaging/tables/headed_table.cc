@@ -84,7 +84,8 @@ std::pair<std::size_t, std::size_t> best_header(const std::vector<TableRow> &row
   std::size_t best = 0;
   for (std::size_t k = 0; k + 1 < rows.size(); ++k)
   {
-    if (n_filled(rows[k]) < 2 && rows[k].fields.size() < 2)
+    // R writes a single column under a single heading.
+    if (rows[k].fields.size() < 2 && !(rows[k].quoted_field && rows[k + 1].fields.size() == 2))
       continue;
     const bool has_data = has_number(rows[k]);
     // Below a header, a row with numbers is one only if the other was a title.

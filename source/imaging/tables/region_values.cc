@@ -184,6 +184,18 @@ private:
   std::string measure;
 };
 
+/// A row for one region has its label and its name, and perhaps a whole number that is a label too.
+std::size_t likeness_to_wide_header(const TableRow &row, const RegionMatcher &matcher)
+{
+  const std::size_t count = count_regions(row, matcher);
+  if (same_name(row.field(0), "time"))
+    return count;
+  const bool begins_with_region = !matcher.find(row.field(0)).labels.empty();
+  const bool is_row_of_region = count > 1 ? begins_with_region && has_number(row)
+                                          : begins_with_region || has_number(row);
+  return is_row_of_region ? 0 : count;
+}
+
 /// Removes the rows of units below the header.
 void skip_units(HeadedTable &table, const RegionMatcher &matcher)
 {
@@ -214,15 +226,7 @@ RegionValues parse_region_values(const std::string &text, const std::string &fil
     return values_in_column(tall, regions, choice, atlas, log);
 
   HeadedTable wide(text, file_name,
-                   [&](const TableRow &row)
-                   {
-                     const std::size_t count = count_regions(row, matcher);
-                     const bool begins_with_time = same_name(row.field(0), "time");
-                     // A row of a region has its label and its name, and perhaps a whole number.
-                     const bool is_row_of_region = !matcher.find(row.field(0)).labels.empty() &&
-                                                   has_number(row) && !begins_with_time;
-                     return (count > 1 || begins_with_time) && !is_row_of_region ? count : 0;
-                   });
+                   [&](const TableRow &row) { return likeness_to_wide_header(row, matcher); });
   skip_units(wide, matcher);
   if (!wide.rows.empty() && !(has_rows && tall.header.line <= wide.header.line) &&
       !(has_number(wide.header) && RegionRows(wide, matcher, {}).exist()))

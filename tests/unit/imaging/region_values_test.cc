@@ -9,10 +9,10 @@ using input_checks::refusal;
 using testing::HasSubstr;
 using Values = std::map<int, double>;
 
-class RegionValues : public input_checks::WithFolder
+class RegionalTable : public input_checks::WithFolder
 {
 protected:
-  RegionValues()
+  RegionalTable()
   {
     VoxelLattice lattice;
     lattice.size = {3, 1, 1};
@@ -26,13 +26,15 @@ protected:
 
   Values parse(const std::string &text) const
   {
-    return parse_region_values(text, "t.csv", "rate", atlas.value());
+    Log log;
+    return by_label(parse_region_values(text, "t.csv", "rate", atlas.value(), log), "t.csv",
+                    atlas.value());
   }
 
   std::optional<Atlas> atlas;
 };
 
-TEST_F(RegionValues, AreReadAsPeopleSaveThem)
+TEST_F(RegionalTable, AreReadAsPeopleSaveThem)
 {
   for (const char *text :
        {"label,rate\n1,0.5\n2,1.25\n7,2\n",
@@ -48,7 +50,7 @@ TEST_F(RegionValues, AreReadAsPeopleSaveThem)
   EXPECT_EQ(parse("label,rate\n1,\n2,NaN\n7,0\n"), (Values{{7, 0}}));
 }
 
-TEST_F(RegionValues, WhatIsAmbiguousOrWrongGetsItsLineAndCause)
+TEST_F(RegionalTable, WhatIsAmbiguousOrWrongGetsItsLineAndCause)
 {
   for (const auto &[text, cause] :
        {std::pair("label,rate\n1,0,5\n", "t.csv:2: This row has 3 fields"),
