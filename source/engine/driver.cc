@@ -176,9 +176,13 @@ std::vector<Outcome> Driver::run_pass(const std::vector<Member> &members, const 
   return outcomes;
 }
 
-std::vector<Outcome> Driver::run(const std::vector<Member> &members, const Observation &observation,
-                                 const std::vector<double> &times, const bool with_derivatives)
+std::vector<Outcome> Driver::run_families(const std::vector<Member> &members,
+                                          const std::size_t family_size,
+                                          const Observation &observation,
+                                          const std::vector<double> &times)
 {
+  if (family_size == 0 || members.size() % family_size != 0)
+    throw std::invalid_argument("The members must make whole families.");
   const double end = base->stepping.grid.end;
   for (const double time : times)
     if (!(time >= 0 && time <= end * (1 + 1e-9)))
@@ -186,6 +190,19 @@ std::vector<Outcome> Driver::run(const std::vector<Member> &members, const Obser
                                       concat("is ", end, ", but values are asked for at t = ", time,
                                              ". Keep the times between 0 and the end time."));
 
+  std::vector<Outcome> found(members.size());
+  for (const Positions &pass : plan(members, family_size))
+  {
+    std::vector<Outcome> own = run_pass(members, pass, family_size, observation, times);
+    for (std::size_t lane = 0; lane < pass.size(); ++lane)
+      found[pass[lane]] = std::move(own[lane]);
+  }
+  return found;
+}
+
+std::vector<Outcome> Driver::run(const std::vector<Member> &members, const Observation &observation,
+                                 const std::vector<double> &times, const bool with_derivatives)
+{
   // Each is followed by its neighbours below and above, for one constant after the other.
   const std::size_t n_moved = with_derivatives ? base->free.size() : 0;
   const std::size_t family_size = 1 + 2 * n_moved;
@@ -201,14 +218,7 @@ std::vector<Outcome> Driver::run(const std::vector<Member> &members, const Obser
     }
   }
 
-  std::vector<Outcome> found(all.size());
-  for (const Positions &pass : plan(all, family_size))
-  {
-    std::vector<Outcome> own = run_pass(all, pass, family_size, observation, times);
-    for (std::size_t lane = 0; lane < pass.size(); ++lane)
-      found[pass[lane]] = std::move(own[lane]);
-  }
-
+  const std::vector<Outcome> found = run_families(all, family_size, observation, times);
   std::vector<Outcome> outcomes;
   for (std::size_t first = 0; first < all.size(); first += family_size)
   {

@@ -28,19 +28,25 @@ const Parameter fit_images("Fit/Images", "", Pattern::text(), "none",
 
 const Parameter
     fit_baseline("Fit/Baseline", "", Pattern::text(), "none",
-                 "A column, an image or a number, which is taken off the data. Empty: 0.",
+                 "A column, an image, a number or the name of a constant, which is taken off the "
+"data. Empty: 0.",
                  Role::run);
+
+const Parameter fit_scale("Fit/Scale", "1", Pattern::text(), "none",
+                          "The data less the baseline are this times c: a number, or the name of a "
+                          "constant. With \"unknown\" a positive number is fitted.",
+                          Role::run);
+
+const Parameter fit_blur("Fit/Blur", "0", Pattern::number(0), "mm",
+                         "The scanner's full width at half maximum. The model is blurred by it "
+                         "before it is compared with the data.",
+                         Role::run);
 
 namespace
 {
 const Parameter fit_times("Fit/Times", "", Pattern::text(), "years",
                           "The time of each column or image. With \"unknown\" each is fitted, up "
                           "to Time stepping/End time.",
-                          Role::run);
-
-const Parameter fit_scale("Fit/Scale", "1", Pattern::text(), "none",
-                          "The data less the baseline are this number times c. With \"unknown\" a "
-                          "positive one is fitted.",
                           Role::run);
 
 const Parameter fit_residuals("Fit/Residuals", "linear", Pattern::choice({"linear", "logarithmic"}),
@@ -110,36 +116,6 @@ Unknown read_bounds(const Parameters &parameters, const Parameter &parameter,
   return {name, low, high};
 }
 
-std::vector<Unknown> read_unknowns(const Parameters &parameters)
-{
-  const std::vector<std::string> defined = parameters.names(constant_values);
-  std::vector<Unknown> unknowns;
-  for (const std::string &entry : entries_of(parameters.text(fit_unknowns)))
-  {
-    const std::size_t colon = entry.find_first_of(":=");
-    if (colon == std::string::npos)
-      parameters.refuse(fit_unknowns, "has " + in_quotes(entry) +
-                                          ", but needs a constant, a colon and its bounds, as in "
-                                          "\"rate: 0.1..2; spread: 1..50\"." +
-                                          decimal_point_hint(parameters.text(fit_unknowns)));
-    const std::string typed = trim(entry.substr(0, colon));
-    const auto name = std::find_if(defined.begin(), defined.end(),
-                                   [&](const std::string &other)
-                                   { return lower_case(other) == lower_case(typed); });
-    if (name == defined.end())
-      parameters.refuse(fit_unknowns, concat("names ", in_quotes(typed),
-                                             ", but Constants/Values has no such constant. Define "
-                                             "it there, and use it in the model.",
-                                             suggestion(typed, defined)));
-    for (const Unknown &earlier : unknowns)
-      if (earlier.name == *name)
-        parameters.refuse(fit_unknowns,
-                          "names " + in_quotes(typed) + " twice. Remove one of the two.");
-    unknowns.push_back(read_bounds(parameters, fit_unknowns, *name, trim(entry.substr(colon + 1))));
-  }
-  return unknowns;
-}
-
 std::vector<std::string> read_columns(const Parameters &parameters)
 {
   const bool has_table = !parameters.text(fit_table).empty();
@@ -187,6 +163,81 @@ std::vector<double> read_times(const Parameters &parameters, const std::size_t n
 }
 } // namespace
 
+std::vector<Unknown> read_unknowns(const Parameters &parameters)
+{
+  const std::vector<std::string> defined = parameters.names(constant_values);
+  std::vector<Unknown> unknowns;
+  for (const std::string &entry : entries_of(parameters.text(fit_unknowns)))
+  {
+    const std::size_t colon = entry.find_first_of(":=");
+    if (colon == std::string::npos)
+      parameters.refuse(fit_unknowns, "has " + in_quotes(entry) +
+                                          ", but needs a constant, a colon and its bounds, as in "
+                                          "\"rate: 0.1..2; spread: 1..50\"." +
+                                          decimal_point_hint(parameters.text(fit_unknowns)));
+    const std::string typed = trim(entry.substr(0, colon));
+    const auto name = std::find_if(defined.begin(), defined.end(),
+                                   [&](const std::string &other)
+                                   { return lower_case(other) == lower_case(typed); });
+    if (name == defined.end())
+      parameters.refuse(fit_unknowns, concat("names ", in_quotes(typed),
+                                             ", but Constants/Values has no such constant. Define "
+                                             "it there, and use it in the model.",
+                                             suggestion(typed, defined)));
+    for (const Unknown &earlier : unknowns)
+      if (earlier.name == *name)
+        parameters.refuse(fit_unknowns,
+                          "names " + in_quotes(typed) + " twice. Remove one of the two.");
+    unknowns.push_back(read_bounds(parameters, fit_unknowns, *name, trim(entry.substr(colon + 1))));
+  }
+  return unknowns;
+}
+
+std::vector<double> read_guesses(const Parameters &parameters, const std::vector<Unknown> &unknowns)
+{
+  const Expression::Names given(parameters);
+  std::vector<double> guesses;
+  guesses.reserve(unknowns.size());
+  for (const Unknown &unknown : unknowns)
+    guesses.push_back(
+        std::clamp(given.numbers.at(lower_case(unknown.name)), unknown.low, unknown.high));
+  return guesses;
+}
+
+const Parameter *constant_named_by(const Parameters &parameters, const Parameter &parameter)
+{
+  for (const Parameter *list : {&constant_values, &constant_images, &constant_tables})
+    for (const std::string &name : parameters.names(*list))
+      if (lower_case(name) == lower_case(parameters.text(parameter)))
+        return &list->named(name);
+  return nullptr;
+}
+
+std::optional<double> read_scale(const Parameters &parameters)
+{
+  for (const Parameter *level : {&fit_scale, &fit_baseline})
+    if (constant_named_by(parameters, *level) != nullptr)
+      for (const Unknown &unknown : read_unknowns(parameters))
+        for (const Parameter *used : constants_used_in(parameters.text(*level), parameters))
+          if (used == &constant_values.named(unknown.name))
+            parameters.refuse(*level, "depends on the unknown " + in_quotes(unknown.name) +
+                                          ", but must be known. Take that out of Fit/Unknowns.");
+
+  const std::string text = parameters.text(fit_scale);
+  if (same_name(text, "unknown"))
+    return std::nullopt;
+  std::optional<double> scale = to_number(text);
+  if (const Parameter *definition = constant_named_by(parameters, fit_scale))
+    scale = definition->has(Role::file) ? 1
+                                        : Expression::Names(parameters).numbers.at(lower_case(text));
+  if (scale.value_or(0) == 0)
+    parameters.refuse(fit_scale, "is " + in_quotes(text) +
+                                     ", but must be \"unknown\" or a number other than 0, or name a "
+                                     "constant." +
+                                     decimal_point_hint(text));
+  return scale;
+}
+
 double Unknown::width() const
 {
   return is_logarithmic() ? std::log(high) - std::log(low) : high - low;
@@ -215,20 +266,13 @@ FitSettings::FitSettings(const Parameters &parameters)
     : columns(read_columns(parameters)), times(read_times(parameters, columns.size())),
       last_time(times.empty() ? parameters.number(end_time)
                               : *std::max_element(times.begin(), times.end())),
-      is_logarithmic(parameters.text(fit_residuals) == "logarithmic"),
+      scale(read_scale(parameters)), is_logarithmic(parameters.text(fit_residuals) == "logarithmic"),
       floor(parameters.number_or_auto(fit_floor)), unit_of_time(parameters.text(time_unit)),
-      constants(read_unknowns(parameters)), most_seeds(parameters.integer(fit_seeds)),
+      constants(read_unknowns(parameters)), guesses(read_guesses(parameters, constants)),
+most_seeds(parameters.integer(fit_seeds)),
       mirrors_seeds(parameters.flag(fit_mirror_seeds)),
       amount(read_bounds(parameters, fit_amounts, "the amount", parameters.text(fit_amounts)))
 {
-  if (const std::string text = parameters.text(fit_scale); !same_name(text, "unknown"))
-  {
-    scale = to_number(text);
-    if (scale.value_or(0) == 0)
-      parameters.refuse(fit_scale, "is " + in_quotes(text) +
-                                       ", but must be \"unknown\" or a number other than 0." +
-                                       decimal_point_hint(text));
-  }
   if (is_logarithmic && scale.value_or(1) < 0)
     parameters.refuse(fit_scale, "is negative, and so has no logarithm. Use linear residuals.");
   if (!is_logarithmic && floor)
@@ -246,17 +290,12 @@ FitSettings::FitSettings(const Parameters &parameters)
     parameters.refuse(fit_unknowns,
                       "is empty, Fit/Seeds is 0, and the times and the scale are given, so there "
                       "is nothing to fit. Name an unknown, as in \"rate: 0.1..2\".");
-
-  const Expression::Names given(parameters);
-  for (const Unknown &constant : constants)
-    guesses.push_back(
-        std::clamp(given.numbers.at(lower_case(constant.name)), constant.low, constant.high));
 }
 
-std::vector<std::string> FitSettings::names() const
+std::vector<std::string> names_of(const std::vector<Unknown> &unknowns)
 {
-  std::vector<std::string> all(constants.size());
-  std::transform(constants.begin(), constants.end(), all.begin(), std::mem_fn(&Unknown::name));
+  std::vector<std::string> all(unknowns.size());
+  std::transform(unknowns.begin(), unknowns.end(), all.begin(), std::mem_fn(&Unknown::name));
   return all;
 }
 } // namespace polyfk

@@ -9,6 +9,8 @@ extern const Parameter fit_table;
 extern const Parameter fit_columns;
 extern const Parameter fit_images;
 extern const Parameter fit_baseline;
+extern const Parameter fit_scale;
+extern const Parameter fit_blur;
 extern const Parameter fit_floor;
 extern const Parameter fit_unknowns;
 extern const Parameter fit_seeds;
@@ -35,13 +37,28 @@ struct Unknown
   double high = 1;
 };
 
+/// Those of `Fit/Unknowns`.
+std::vector<Unknown> read_unknowns(const Parameters &parameters);
+
+std::vector<std::string> names_of(const std::vector<Unknown> &unknowns);
+
+/// What `Constants/Values` gives them, moved within their bounds.
+std::vector<double> read_guesses(const Parameters &parameters, const std::vector<Unknown> &unknowns);
+
+/// The definition of the constant whose name is all of the value of @p parameter, or null.
+const Parameter *constant_named_by(const Parameters &parameters, const Parameter &parameter);
+
+/// The number of `Fit/Scale`. It is 1 if that differs from place to place, and nothing if it is
+/// unknown.
+std::optional<double> read_scale(const Parameters &parameters);
+
 struct FitSettings
 {
   /// Refuses whatever is wrong in the section itself. It reads no file.
   explicit FitSettings(const Parameters &parameters);
 
   /// Of the unknown constants.
-  std::vector<std::string> names() const;
+  std::vector<std::string> names() const { return names_of(constants); }
 
   /// The columns of the table, or the files of the images.
   std::vector<std::string> columns;
@@ -52,7 +69,7 @@ struct FitSettings
   /// The last time that the data can have.
   double last_time = 0;
 
-  /// Nothing if it is unknown.
+  /// See read_scale().
   std::optional<double> scale;
 
   /// Whether logarithms are compared; and what is added first, unless the data are to decide.
@@ -63,8 +80,6 @@ struct FitSettings
   std::string unit_of_time;
 
   std::vector<Unknown> constants;
-
-  /// What `Constants/Values` gives them, moved within the bounds.
   std::vector<double> guesses;
 
   unsigned most_seeds = 0;

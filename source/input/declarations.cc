@@ -97,7 +97,8 @@ void sort_for_documentation(std::vector<const Parameter *> &parameters)
                                               "Output",
                                               "Cache",
                                               "Study",
-                                              "Fit"};
+                                              "Fit",
+"Cohort"};
   static const std::vector<std::string> leading{"Source", "Method",    "Equation",
                                                 "Scheme", "Directory", "File"};
   const auto position = [](const std::vector<std::string> &names, const std::string &name)

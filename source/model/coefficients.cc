@@ -38,8 +38,8 @@ const Parameter axonal_diffusion(
     Role::run);
 
 const Parameter conversion_rate("Model/Conversion rate", "1", Pattern::text(), "1/year",
-                                "The rate alpha at which protein misfolds, 0 or more. One "
-                                "expression in x, y, z and t, or one for each tissue.",
+                                "The rate alpha at which protein misfolds, 0 or more but in a "
+                                "cohort. One expression in x, y, z and t, or one for each tissue.",
                                 Role::run);
 
 const Parameter clearance_rate("Model/Clearance rate", "0", Pattern::text(), "1/year",
@@ -55,8 +55,9 @@ const Parameter carrying_capacity("Model/Capacity", "1", Pattern::text(), "none"
 namespace
 {
 /// Why @p value will not do, or nothing. The outer limits keep squares within the range of numbers.
-const char *objection(const double value, const bool must_be_positive)
+const char *objection(const double given, const bool must_be_positive, const bool may_be_negative)
 {
+  const double value = may_be_negative ? std::abs(given) : given;
   if (must_be_positive && value < 1e-30)
     return value > 0 ? "be at least 1e-30" : "be above 0";
   if (!(value >= 0))
@@ -103,7 +104,7 @@ CellFunction Coefficient::at(const double time, const Places &places, const Zero
     whens.push_back(formulas[k].depends(Formula::on_time) ? concat(" at t = ", time) : "");
     const Formula now = formulas[k].at(time);
     if (const std::optional<double> number = now.number())
-      if (const char *demand = objection(unit * numbers.emplace_back(*number), zero == above_zero))
+      if (const char *demand = objection(unit * numbers.emplace_back(*number), zero == above_zero, may_be_negative))
         throw InputError(concat(where, " is ", unit * *number,
                                 tissues.size() > 1 ? " in " + in_quotes(tissues[k]) : "", whens[k],
                                 ", but must ", demand, "."));
@@ -115,11 +116,11 @@ CellFunction Coefficient::at(const double time, const Places &places, const Zero
             { return numbers[fine.data.tissue[cell]]; },
             true};
 
-  return {[=, &fine, wheres = wheres, unit = unit](const CellIndex cell, const Point &point)
+  return {[=, &fine, wheres = wheres, unit = unit, may_be_negative = may_be_negative](const CellIndex cell, const Point &point)
           {
             const std::size_t k = fine.data.tissue[cell];
             const double value = functions[k].value(cell, point);
-            if (const char *demand = objection(unit * value, zero == above_zero))
+            if (const char *demand = objection(unit * value, zero == above_zero, may_be_negative))
               throw InputError(concat(wheres[k], " is ", unit * value, " at ",
                                       to_string(fine.data.image ? fine.centroid(cell) : point),
                                       whens[k], ", but must ", demand, " anywhere in the domain."));

@@ -43,5 +43,8 @@ struct Coefficient
 
   /// What the user gave is this multiple of the formulas.
   double unit = 1;
+
+  /// The conversion rate of a cohort may: some subjects lose protein.
+  bool may_be_negative = false;
 };
 } // namespace polyfk

@@ -15,6 +15,13 @@ public:
   Observation(const Space &space, std::size_t n_parcels,
               const std::function<std::uint32_t(CellIndex)> &parcel_of);
 
+  /// The means of the field as a scanner shows it: times each cell's @p factor_of, taken as 0
+  /// outside the mesh, and blurred by a Gaussian whose full width at half maximum is @p blur. In 2D
+  /// the blur stays in the plane.
+  Observation(const Space &space, std::size_t n_parcels,
+              const std::function<std::uint32_t(CellIndex)> &parcel_of,
+              const std::function<double(CellIndex)> &factor_of, double blur);
+
   /// Appends a parcel that is the union of some earlier ones, which must not overlap.
   void join(const std::vector<std::uint32_t> &parcels);
 
@@ -30,6 +37,11 @@ public:
   void add_projections(const std::vector<double> &values, Field &field, unsigned width = 1) const;
 
 private:
+  void integrate_sharp(const std::function<std::uint32_t(CellIndex)> &parcel_of,
+                       const std::function<double(CellIndex)> &factor_of);
+  void integrate_blurred(const std::function<std::uint32_t(CellIndex)> &parcel_of,
+                         const std::function<double(CellIndex)> &factor_of, double blur);
+
   const Space &space;
   std::vector<double> measures;
 

@@ -61,6 +61,12 @@ public:
   std::vector<Outcome> run(const std::vector<Member> &members, const Observation &observation,
                            const std::vector<double> &times, bool with_derivatives = false);
 
+  /// For differences between members. Each @p family_size of them in a row are a family, whose
+  /// runs take the same decisions as that of its first.
+  std::vector<Outcome> run_families(const std::vector<Member> &members, std::size_t family_size,
+                                    const Observation &observation,
+                                    const std::vector<double> &times);
+
   /// Shows one member to the @p observers, at time 0 and after every step.
   Outcome run(const Member &member, const std::vector<Observer *> &observers);
 

@@ -10,7 +10,24 @@ namespace polyfk
 {
 Observation::Observation(const Space &space, const std::size_t n_parcels,
                          const std::function<std::uint32_t(CellIndex)> &parcel_of)
+    : Observation(space, n_parcels, parcel_of, [](CellIndex) { return 1.0; }, 0)
+{
+}
+
+Observation::Observation(const Space &space, const std::size_t n_parcels,
+                         const std::function<std::uint32_t(CellIndex)> &parcel_of,
+                         const std::function<double(CellIndex)> &factor_of, const double blur)
     : space(space), measures(n_parcels)
+{
+  if (blur > 0)
+    integrate_blurred(parcel_of, factor_of, blur);
+  else
+    integrate_sharp(parcel_of, factor_of);
+  space.mesh().communicator().sum_each(measures);
+}
+
+void Observation::integrate_sharp(const std::function<std::uint32_t(CellIndex)> &parcel_of,
+                                  const std::function<double(CellIndex)> &factor_of)
 {
   const FineMesh &fine = space.mesh().fine();
   const Space::Internals &basis = space.internals();
@@ -30,7 +47,7 @@ Observation::Observation(const Space &space, const std::size_t n_parcels,
     const auto indicators = [&](const CellIndex cell, const Point &, double *values)
     {
       for (const std::uint32_t parcel : met)
-        *values++ = parcels[cell - polytope.first_cell] == parcel ? 1 : 0;
+        *values++ = parcels[cell - polytope.first_cell] == parcel ? factor_of(cell) : 0;
     };
     integrate_moments(fine, polytope, basis.basis, {static_cast<unsigned>(met.size()), indicators},
                       0, moments);
@@ -44,7 +61,6 @@ Observation::Observation(const Space &space, const std::size_t n_parcels,
       own += basis.n;
     }
   }
-  space.mesh().communicator().sum_each(measures);
 }
 
 void Observation::join(const std::vector<std::uint32_t> &parcels)

@@ -1,12 +1,9 @@
 // `Fit/Images`. A fine cell takes the images at its centroid, and the cells are averaged over
 // cubes. On a whole brain these are about as wide as the blur of a PET scan.
-#include "imaging/input_image.h"
 #include "inference/data/observations.h"
-#include "input/parameter_store.h"
+#include "inference/data/scan_image.h"
 #include "input/text.h"
 #include "input/units.h"
-#include "mesh/sources/file_coordinates.h"
-#include <polyfk/dg/observation.h>
 
 #include <polyfk/base/format.h>
 
@@ -19,14 +16,6 @@ namespace
 /// How many whole cubes would fill the tissue, and how many of those that make the folds.
 constexpr double n_cubes = 3000;
 constexpr double n_large_cubes = 40;
-
-using Cube = std::array<long, 3>;
-
-Cube cube_at(const Point &offset, const double width)
-{
-  return {std::lround(offset[0] / width), std::lround(offset[1] / width),
-          std::lround(offset[2] / width)};
-}
 
 /// The images, less the baseline.
 class Scans
@@ -46,13 +35,10 @@ public:
   /// NaN where an image or the baseline says nothing.
   std::vector<double> at(const Point &point) const
   {
-    const auto sample = [&](const Sampler &image) {
-      return image.covers(point) && std::isfinite(image.nearest(point)) ? image.linear(point) : NAN;
-    };
-    const double offset = baseline ? sample(*baseline) : level;
+    const double offset = baseline ? baseline(point) : level;
     std::vector<double> values(images.size());
     for (std::size_t k = 0; k < values.size(); ++k)
-      values[k] = sample(images[k]) - offset;
+      values[k] = images[k](point) - offset;
     return values;
   }
 
@@ -63,37 +49,17 @@ public:
   double resolution = 0;
 
 private:
-  Sampler read(const Parameters &parameters, const Parameter &list, const std::string &name,
-               const PolytopalMesh &mesh, Log &log)
+  PointMap read(const Parameters &parameters, const Parameter &list, const std::string &name,
+                const PolytopalMesh &mesh, Log &log)
   {
-    const Parameters one = ParameterStore::narrowed(parameters, list, name);
-    Image image = *read_image(one, list, log);
-    sources.emplace_back(one, &list);
-    if (image.n_volumes != 1)
-      parameters.refuse(list, concat("names ", in_quotes(name), ", which has ", image.n_volumes,
-                                     " volumes. Give one image for each time."));
-    for (unsigned axis = 0; axis < 3; ++axis)
-      if (image.lattice.size[axis] > 1)
-        resolution = std::max(resolution, norm(image.lattice.to_world.axes[axis]));
-
-    Sampler sampler(std::move(image));
-    double share = 0;
-    for (CellIndex cell = 0; cell < mesh.n_owned_cells(); ++cell)
-      if (sampler.covers(mesh.fine().centroid(cell)))
-        share += mesh.fine().measure(cell) / mesh.measure();
-    if (share < 0.8)
-      parameters.refuse(
-          list,
-          concat("names ", in_quotes(name), ", which covers only ", significant(100 * share, 2),
-                 " % of the tissue, so it seems to be in another space. Register it to the mesh. "
-                 "If it shows only a part of the tissue, pad it with NaN.",
-                 suggest_coordinates(one, list, mesh,
-                                     [&](const Point &x) { return sampler.covers(x); })));
-    return sampler;
+    const ScanImage image(parameters, list, name, mesh, log);
+    sources.emplace_back(image.source, &list);
+    resolution = std::max(resolution, image.resolution);
+    return image.values;
   }
 
-  std::vector<Sampler> images;
-  std::optional<Sampler> baseline;
+  std::vector<PointMap> images;
+  PointMap baseline;
   double level = 0;
 };
 
@@ -162,9 +128,7 @@ void Observations::read_images(const Parameters &parameters, const FitSettings &
         cube_at({std::abs(offset[0]), offset[1], offset[2]}, width_of(n_large_cubes));
     const unsigned fold = folds.emplace(large, folds.size()).first->second;
     const unsigned parcel = cubes->parcels[key] = parcels.size();
-    parcels.push_back(
-        {concat(parcel + 1), concat("(", significant(place[0], 4), ", ", significant(place[1], 4),
-                                    ", ", significant(place[2], 4), ")")});
+    parcels.push_back({concat(parcel + 1), name_of_place(place)});
     for (unsigned column = 0; column < sums.values.size(); ++column)
       if (key.second[column])
         data.push_back(

@@ -3,6 +3,7 @@
 #include "input/input_files.h"
 #include "mesh/sources/file_coordinates.h"
 
+#include <polyfk/base/error.h>
 #include <polyfk/base/format.h>
 
 #include <algorithm>
@@ -34,7 +35,7 @@ std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
 
 Observations::Observations(const Parameters &parameters, const FitSettings &settings,
                            const PolytopalMesh &mesh, Log &log)
-    : has_table(!parameters.text(fit_table).empty())
+    : has_table(!parameters.text(fit_table).empty()), tracer(parameters, mesh, log)
 {
   if (has_table || settings.most_seeds > 0)
     regions = read_regions(parameters, has_table ? fit_table : fit_seeds, mesh, log);
@@ -45,10 +46,7 @@ Observations::Observations(const Parameters &parameters, const FitSettings &sett
       log.warn(parameters.where(fit_mirror_seeds) +
                " has no effect, because no region has a twin in the tissue.");
   }
-  if (has_table)
-    read_table(parameters, settings, log);
-  else
-    read_images(parameters, settings, mesh, log);
+  read_data(parameters, settings, mesh, log);
 
   const Parameter &source = has_table ? fit_table : fit_images;
   std::map<unsigned, unsigned> folds;
@@ -91,6 +89,46 @@ Observations::Observations(const Parameters &parameters, const FitSettings &sett
                   ". Values below 0 count as 0."));
 }
 
+void Observations::read_data(const Parameters &parameters, const FitSettings &settings,
+                             const PolytopalMesh &mesh, Log &log)
+{
+  Parameters plain = parameters;
+  bool takes_constant = static_cast<bool>(tracer.baseline);
+  if (takes_constant && has_table)
+    try
+    {
+      Log unheard;
+      Observations(*this).read_table(parameters, settings, unheard);
+      takes_constant = false;
+    }
+    catch (const InputError &)
+    {
+      // There is no such column. Any other fault shows again below.
+    }
+  if (takes_constant)
+    plain.set(fit_baseline.path, "");
+  has_table ? read_table(plain, settings, log) : read_images(plain, settings, mesh, log);
+
+  for (const bool is_baseline : {true, false})
+  {
+    if (is_baseline ? !takes_constant : !tracer.scale)
+      continue;
+    const std::vector<double> means = means_over(
+        parcels, [&](const CellIndex cell) { return parcel_at(mesh.fine().centroid(cell)); },
+        is_baseline ? tracer.baseline : tracer.scale, mesh);
+    const auto end =
+        std::remove_if(data.begin(), data.end(),
+                       [&](const Datum &datum) { return std::isnan(means[datum.parcel]); });
+    if (end != data.end())
+      log.warn(concat(parameters.where(is_baseline ? fit_baseline : fit_scale), " says nothing for ",
+                      data.end() - end, " of the data, which are left out."));
+    n_left_out += data.end() - end;
+    data.erase(end, data.end());
+    for (Datum &datum : data)
+      datum.value -= is_baseline ? means[datum.parcel] : 0;
+  }
+}
+
 double Observations::fitted(const Datum &datum, const double residual) const
 {
   const double value = compared(datum.value) + residual / datum.weight;
@@ -99,14 +137,9 @@ double Observations::fitted(const Datum &datum, const double residual) const
 
 Observation Observations::on(const Space &space) const
 {
-  Observation means(space,
-                    std::count_if(parcels.begin(), parcels.end(),
-                                  [](const Parcel &parcel) { return parcel.parts.empty(); }),
-                    [&](const CellIndex cell)
-                    { return parcel_at(space.mesh().fine().centroid(cell)); });
-  while (means.size() < parcels.size())
-    means.join(parcels[means.size()].parts);
-  return means;
+  return tracer.on(space, parcels,
+                   [&](const CellIndex cell)
+                   { return parcel_at(space.mesh().fine().centroid(cell)); });
 }
 
 Residuals Observations::residuals(const std::function<double(const Datum &)> &mean_of,

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "inference/data/tissue_regions.h"
+#include "inference/data/tracer.h"
 #include "inference/settings.h"
 
 #include <polyfk/dg/observation.h>
@@ -22,14 +23,7 @@ struct Observations
   Observations(const Parameters &parameters, const FitSettings &settings, const PolytopalMesh &mesh,
                Log &log);
 
-  struct Parcel
-  {
-    std::string label;
-    std::string name;
-
-    /// If it joins several regions, these are their parcels.
-    std::vector<std::uint32_t> parts{};
-  };
+  using Parcel = polyfk::Parcel;
 
   struct Datum
   {
@@ -58,13 +52,14 @@ struct Observations
   /// The value of the model that has this @p residual.
   double fitted(const Datum &datum, double residual) const;
 
-  /// The means over the parcels. Collective.
+  /// The means over the parcels, as the tracer shows them. Collective.
   Observation on(const Space &space) const;
 
   /// If there is one, logarithms are compared.
   std::optional<double> floor;
 
   const bool has_table;
+  const Tracer tracer;
   std::vector<Parcel> parcels;
 
   /// For the centroid of a fine cell; no_parcel where there is none.
@@ -101,6 +96,10 @@ struct Observations
   std::string names_of(const std::vector<unsigned> &some_sites) const;
 
 private:
+  /// Takes a constant off the data as their baseline, unless the table has a column of its name.
+  void read_data(const Parameters &parameters, const FitSettings &settings,
+                 const PolytopalMesh &mesh, Log &log);
+
   /// These two may give the folds any numbers.
   void read_table(const Parameters &parameters, const FitSettings &settings, Log &log);
   void read_images(const Parameters &parameters, const FitSettings &settings,

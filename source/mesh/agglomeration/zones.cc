@@ -18,8 +18,8 @@ const Parameter keep_apart(
     "Mesh/Agglomeration/Keep apart", "auto",
     Pattern::choice({"auto", "none", "tissues", "regions"}), "none",
     "Whether each polytope lies in one tissue, or also in one atlas region. For adapted polytopes, "
-    "auto is regions if there is a connectome or an initial value from a table, and otherwise "
-    "none.",
+    "auto is regions if there is a connectome, a cohort or an initial value from a table, and "
+    "otherwise none.",
     Role::set_up);
 
 namespace
@@ -242,7 +242,7 @@ std::string kept_apart(const Parameters &parameters)
   const auto is_given = [&](const char *path)
   { return !parameters.text(Parameters::find(path)).empty(); };
   return is_adapted(parameters) && is_given("Atlas/File") &&
-                 (is_given("Connectome/File") || starts_from_a_table(parameters))
+                 (is_given("Connectome/File") || is_given("Cohort/Table") || starts_from_a_table(parameters))
              ? "regions"
              : "none";
 }

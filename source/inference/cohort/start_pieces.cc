@@ -1,0 +1,107 @@
+#include "inference/cohort/start_pieces.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace polyfk
+{
+namespace
+{
+/// For each cell, the nearest one that has a piece, or no_cell. Cells are reached layer by layer,
+/// and each takes the nearest among the origins of its neighbours.
+std::vector<CellIndex> find_origins(const FineMesh &fine, const std::vector<std::uint32_t> &pieces)
+{
+  std::vector<CellIndex> origins(pieces.size(), no_cell);
+  std::vector<CellIndex> layer;
+  for (CellIndex cell = 0; cell < pieces.size(); ++cell)
+    if (pieces[cell] != no_parcel)
+      layer.push_back(origins[cell] = cell);
+
+  std::vector<bool> is_settled(pieces.size());
+  std::vector<FineFace> faces;
+  while (!layer.empty())
+  {
+    for (const CellIndex cell : layer)
+      is_settled[cell] = true;
+    for (const CellIndex cell : std::exchange(layer, {}))
+    {
+      fine.get_faces(cell, faces);
+      for (const FineFace &face : faces)
+      {
+        const CellIndex next = face.neighbor;
+        if (next == no_cell || is_settled[next])
+          continue;
+        const auto distance = [&](const CellIndex from)
+        { return norm(fine.centroid(next) - fine.centroid(origins[from])); };
+        if (origins[next] == no_cell)
+          layer.push_back(next);
+        if (origins[next] == no_cell || distance(cell) < distance(next))
+          origins[next] = origins[cell];
+      }
+    }
+  }
+  return origins;
+}
+} // namespace
+
+StartPieces::StartPieces(const CohortData &data, const Space &space) : data(data), space(space)
+{
+  std::vector<std::vector<unsigned>> covering(data.parcels.size());
+  for (unsigned k = 0; k < data.columns.size(); ++k)
+  {
+    bool has_data = false;
+    for (const CohortData::Subject &subject : data.subjects)
+      for (const CohortData::Scan &scan : subject.scans)
+        has_data |= !std::isnan(scan.values[k]);
+    const std::uint32_t parcel = data.columns[k].parcel;
+    const std::vector<std::uint32_t> &joined = data.parcels[parcel].parts;
+    for (const std::uint32_t part : joined.empty() ? std::vector{parcel} : joined)
+      if (has_data)
+        covering[part].push_back(k);
+  }
+  std::vector<std::uint32_t> piece_of_parcel;
+  for (const std::vector<unsigned> &own : covering)
+  {
+    const std::size_t piece = std::find(columns.begin(), columns.end(), own) - columns.begin();
+    piece_of_parcel.push_back(own.empty() ? no_parcel : piece);
+    if (!own.empty() && piece == size())
+      columns.push_back(own);
+  }
+
+  const PolytopalMesh &mesh = space.mesh();
+  std::vector<std::uint32_t> pieces = data.parcel_of_cell;
+  for (CellIndex cell = 0; cell < pieces.size(); ++cell)
+  {
+    pieces[cell] = pieces[cell] == no_parcel ? no_parcel : piece_of_parcel[pieces[cell]];
+    filled_share += pieces[cell] == no_parcel ? mesh.fine().measure(cell) / mesh.measure() : 0;
+  }
+  const std::vector<CellIndex> origins = find_origins(mesh.fine(), pieces);
+  parts.emplace(space, 2 * size(),
+                [&](const CellIndex cell) -> std::uint32_t
+                {
+                  return origins[cell] == no_cell
+                             ? no_parcel
+                             : pieces[origins[cell]] + (origins[cell] == cell ? 0 : size());
+                });
+}
+
+Field StartPieces::field(const std::vector<double> &values, const double fill) const
+{
+  std::vector<double> all = values;
+  for (const double value : values)
+    all.push_back(fill * value);
+  Field start = space.zero();
+  parts.value().add_projections(all, start);
+  return start;
+}
+
+std::vector<double> StartPieces::read_off(const CohortData::Scan &scan) const
+{
+  std::vector<double> values(size(), NAN);
+  for (std::size_t piece = 0; piece < size(); ++piece)
+    for (const unsigned k : columns[piece])
+      if (std::isnan(values[piece]))
+        values[piece] = data.columns[k].concentration(scan.values[k]);
+  return values;
+}
+} // namespace polyfk
