@@ -32,6 +32,8 @@ Coefficient FormulaReader::per_tissue(const Parameter &parameter,
   Expression::Names known = names;
   known.species = species;
   Coefficient result{parameters.where(parameter), {}, {}};
+  result.may_be_negative =
+      &parameter == &conversion_rate && !parameters.text(Parameters::find("Cohort/Table")).empty();
   for (const Expression &expression : read_per_tissue(parameters, parameter, tissues, known))
   {
     result.wheres.push_back(expression.where());

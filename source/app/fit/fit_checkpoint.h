@@ -1,10 +1,8 @@
-// `checkpoints/fit.checkpoint`: the results of a fit's trials so far, and the problem that they
-// belong to.
+// `checkpoints/fit.checkpoint` and `cohort.checkpoint`: the results of a fit's runs so far, and the
+// problem that they belong to.
 #pragma once
 
 #include "app/run/problem_identity.h"
-#include "inference/data/observations.h"
-#include "inference/trials/trial_pool.h"
 
 namespace polyfk
 {
@@ -12,21 +10,22 @@ namespace polyfk
 class FitCheckpoint
 {
 public:
-  /// The @p parameters must outlive this object.
-  FitCheckpoint(const Parameters &parameters, const Observations &observations,
+  /// The @p parameters must outlive this object. The @p data are what the identity of a run leaves
+  /// out.
+  FitCheckpoint(const Parameters &parameters, StoredFormat format, std::string data,
                 const std::filesystem::path &output_directory, const Communicator &ranks);
 
-  void write(const TrialPool &pool) const;
+  void write(const std::function<void(Archive &)> &save) const;
 
-  /// Refuses the checkpoint of another problem or of other data.
-  void read(TrialPool &pool, Log &log) const;
+  /// Refuses the checkpoint of another problem or of other data. @p load returns how many runs it
+  /// has found.
+  void read(const std::function<std::size_t(const Archive &)> &load, Log &log) const;
 
 private:
+  const StoredFormat format;
   const ProblemIdentity identity;
   const std::filesystem::path file;
   const Communicator ranks;
-
-  /// What the identity of a run leaves out.
-  std::string data;
+  const std::string data;
 };
 } // namespace polyfk

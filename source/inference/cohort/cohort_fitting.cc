@@ -5,6 +5,7 @@
 #include "inference/cohort/forecasting.h"
 #include "input/text.h"
 #include "mesh/agglomeration/zones.h"
+#include "model/initial_condition.h"
 #include "model/system/species_parameters.h"
 #include "output/report/numerals.h"
 
@@ -152,7 +153,9 @@ CohortResult CohortFitting::find()
 
 CohortResult CohortFitting::so_far()
 {
-  return forecasting->result();
+  CohortResult result = forecasting->result();
+  result.is_finished = false;
+  return result;
 }
 
 std::vector<Image> CohortFitting::forecast_images(const CohortResult &result,

@@ -9,6 +9,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <set>
 
 namespace polyfk
 {
@@ -37,6 +38,23 @@ std::string CohortResult::Score::verdict() const
                      : concat("The model forecasts the held-out scans with an error of ",
                               significant(rmse, 3), ". The best baseline, ", baselines[best].name,
                               ", has ", theirs, ".");
+}
+
+std::vector<std::string> CohortResult::file_names() const
+{
+  std::vector<std::string> names;
+  std::set<std::string> taken;
+  for (const Subject &subject : subjects)
+  {
+    std::string name = subject.name.substr(0, 100);
+    std::replace_if(
+        name.begin(), name.end(),
+        [](const char c) { return !is_letter(c) && !is_digit(c) && c != '-'; }, '_');
+    while (!taken.insert(lower_case(name)).second)
+      name += concat("-", names.size() + 1);
+    names.push_back(name);
+  }
+  return names;
 }
 
 std::string CohortResult::subjects_csv() const

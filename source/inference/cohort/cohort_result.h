@@ -48,8 +48,11 @@ struct CohortResult
     /// By column, the fitted values of their first and of their last scan that is fitted.
     std::array<std::vector<double>, 2> ends{};
 
-    /// By time, the mean over the columns.
-    std::map<double, double> course{};
+    /// The column that is highest above its baseline at that last scan.
+    std::size_t peak = 0;
+
+    /// By time: the mean over the columns, and the value of the peak.
+    std::map<double, std::array<double, 2>> course{};
   };
 
   /// Of one unknown among the subjects.
@@ -79,6 +82,9 @@ struct CohortResult
   std::string subjects_csv() const;
   std::string forecast_csv() const;
   std::string to_json(const std::vector<std::string> &warnings, double seconds) const;
+
+  /// For each subject, a name that any file system takes, and that no other has in any case.
+  std::vector<std::string> file_names() const;
 
   /// By column.
   std::vector<Parcel> regions;

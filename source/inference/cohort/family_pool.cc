@@ -7,7 +7,7 @@
 #include <polyfk/base/format.h>
 
 #include <algorithm>
-#include <numeric>
+#include <cstdlib>
 
 namespace polyfk
 {
@@ -64,7 +64,7 @@ std::vector<FamilyPool::Pass> FamilyPool::plan(const std::vector<Family> &famili
                      as_bytes);
       content.push_back(as_bytes(family.times));
     }
-    pass.key = concat(n_planned++, ", ", checksum_of(content).substr(file_mark.size()));
+    pass.key = concat(pass.families[0].states.size(), ", ", n_planned++, ", ", checksum_of(content).substr(file_mark.size()));
   }
   return passes;
 }
@@ -113,10 +113,7 @@ void FamilyPool::run(SubjectModel &model, const std::vector<Family> &families,
   const auto hand_out = [&](const Pass &pass)
   {
     for (std::size_t k = 0; k < pass.positions.size(); ++k, ++n_done)
-    {
       take(pass.positions[k], results.at(pass.key)[k]);
-      n_handed_out += pass.families[k].states.size();
-    }
   };
   const std::vector<Pass> passes = plan(families);
   std::vector<const Pass *> missing;
@@ -145,6 +142,14 @@ void FamilyPool::run(SubjectModel &model, const std::vector<Family> &families,
       since_line.lap();
     }
   }
+}
+
+std::size_t FamilyPool::n_runs() const
+{
+  std::size_t count = 0;
+  for (const auto &[key, pass] : results)
+    count += std::strtoul(key.c_str(), nullptr, 10) * pass.size();
+  return count;
 }
 
 void FamilyPool::save(Archive &archive) const

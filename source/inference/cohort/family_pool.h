@@ -22,9 +22,8 @@ public:
   void run(SubjectModel &model, const std::vector<Family> &families, const std::string &what,
            const std::function<void(std::size_t, const FamilyResult &)> &take);
 
-  /// Those that it has handed out, and those that it holds.
-  std::size_t n_runs() const { return n_handed_out; }
-  std::size_t n_passes() const { return results.size(); }
+  /// Of whose results it holds.
+  std::size_t n_runs() const;
 
   void save(Archive &archive) const;
   void load(const Archive &archive);
@@ -34,6 +33,7 @@ public:
 private:
   struct Pass
   {
+    /// The size of its families, its number in the fit, and a checksum.
     std::string key;
     std::vector<std::size_t> positions;
     std::vector<Family> families;
@@ -48,7 +48,6 @@ private:
   Log &log;
   std::map<std::string, std::vector<FamilyResult>> results;
   std::size_t n_planned = 0;
-  std::size_t n_handed_out = 0;
 
   double seconds_between_checkpoints = HUGE_VAL;
   std::function<void()> keep;

@@ -151,15 +151,17 @@ void Forecasting::add_run(const std::size_t s, const Eigen::VectorXd &deviations
 {
   const CohortData::Subject &subject = data.subjects[s];
   const std::size_t n_columns = data.columns.size();
+  const float *values = results[s]->values.data();
+  const float *last = values + (times_of(s).size() + subject.scans.size() - 1) * n_columns;
+  result.peak = std::max_element(last, last + n_columns) - last;
   std::vector<std::vector<double>> rows;
   for (const double time : families[s].times)
   {
-    const float *values = &results[s]->values[rows.size() * n_columns];
     std::vector<double> &row = rows.emplace_back();
     double sum = 0;
     for (const CohortData::Column &column : data.columns)
       sum += row.emplace_back(column.baseline + *values++);
-    result.course[subject.scans[0].time + time] = sum / n_columns;
+    result.course[subject.scans[0].time + time] = {sum / n_columns, row[result.peak]};
   }
 
   auto row = rows.begin();

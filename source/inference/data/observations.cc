@@ -10,8 +10,6 @@
 
 namespace polyfk
 {
-namespace
-{
 std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
                                                   const Parameter &user, const PolytopalMesh &mesh,
                                                   Log &log)
@@ -31,7 +29,30 @@ std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
     log.warn(parameters.where(file) + " labels little of the tissue." + hint);
   return regions;
 }
-} // namespace
+
+std::uint32_t find_parcel(const std::vector<int> &labels, const TissueRegions &regions,
+                         std::vector<Parcel> &parcels)
+{
+  if (labels.size() == 1)
+    return regions.index_of(labels[0]);
+  Parcel joined;
+  for (const int label : labels)
+  {
+    joined.label += concat(label == labels[0] ? "" : " + ", label);
+    joined.name += concat(label == labels[0] ? "" : " + ", regions.atlas.name(label));
+    if (regions.index_of(label) != no_parcel)
+      joined.parts.push_back(regions.index_of(label));
+  }
+  if (joined.parts.empty())
+    return no_parcel;
+  const std::size_t position = std::find_if(parcels.begin(), parcels.end(),
+                                            [&](const Parcel &parcel)
+                                            { return parcel.label == joined.label; }) -
+                               parcels.begin();
+  if (position == parcels.size())
+    parcels.push_back(joined);
+  return position;
+}
 
 Observations::Observations(const Parameters &parameters, const FitSettings &settings,
                            const PolytopalMesh &mesh, Log &log)

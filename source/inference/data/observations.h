@@ -17,6 +17,16 @@ namespace polyfk
 /// failed.
 using Residuals = std::vector<double>;
 
+/// Refuses the parameter @p user if there is no atlas, and an atlas that misses the tissue.
+std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
+                                                  const Parameter &user, const PolytopalMesh &mesh,
+                                                  Log &log);
+
+/// The position among the @p parcels of the one for a row with these @p labels, which is appended
+/// if it joins several. It is no_parcel if none of them meets the tissue.
+std::uint32_t find_parcel(const std::vector<int> &labels, const TissueRegions &regions,
+                          std::vector<Parcel> &parcels);
+
 struct Observations
 {
   /// This rank must hold the whole @p mesh. It does not communicate.
