@@ -8,6 +8,8 @@
 
 #include <polyfk/base/format.h>
 
+#include <algorithm>
+
 namespace polyfk
 {
 namespace
@@ -81,6 +83,17 @@ std::shared_ptr<const PointMap> read_map(const Parameters &parameters, const Par
       });
 }
 
+/// A map that only a fit's baseline or scale names needs no value where there are no data.
+bool is_used_beyond_fit(const Parameters &parameters, const Parameter &definition)
+{
+  std::string users;
+  for (const Parameter *parameter : parameters.entries())
+    if (parameter->path.rfind("Fit/", 0) != 0 && parameter->path.rfind("Constants/", 0) != 0)
+      users += parameters.text(*parameter) + ' ';
+  const std::vector<const Parameter *> used = constants_used_in(users, parameters);
+  return std::find(used.begin(), used.end(), &definition) != used.end();
+}
+
 /// By fine cell, the ghosts included. Collective.
 std::vector<double> values_in_cells(const Parameters &parameters, const Parameter &list,
                                     const std::string &name, const double elsewhere,
@@ -99,7 +112,7 @@ std::vector<double> values_in_cells(const Parameters &parameters, const Paramete
   const double share = mesh.communicator().sum(missed) / mesh.measure();
   const std::string finding =
       "says nothing about " + significant(100 * share, 3) + " % of the tissue. ";
-  if (share > 0 && std::isnan(elsewhere))
+  if (share > 0 && std::isnan(elsewhere) && is_used_beyond_fit(parameters, list.named(name)))
     parameters.refuse(list.named(name),
                       concat(finding, "Give its value there, as in \"set Elsewhere = ", name,
                              " = 1\" in Constants."));

@@ -92,7 +92,7 @@ std::vector<std::uint32_t> CohortData::make_parcels(const Parameters &parameters
       parcel_of_cell[cell] = regions->at(mesh.fine().centroid(cell));
     std::vector<std::string> outside;
     for (const std::vector<int> &labels : table.regions)
-      if (positions.emplace_back(find_parcel(labels, *regions, parcels)) == no_parcel)
+      if (positions.emplace_back(parcel_for(labels, *regions, parcels)) == no_parcel)
         outside.push_back(regions->atlas.name(labels[0]));
     if (!outside.empty())
       log.warn(concat(parameters.where(cohort_table),

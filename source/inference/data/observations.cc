@@ -1,5 +1,6 @@
 #include "inference/data/observations.h"
 
+#include "inference/data/data_checks.h"
 #include "input/input_files.h"
 #include "mesh/sources/file_coordinates.h"
 
@@ -30,7 +31,7 @@ std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
   return regions;
 }
 
-std::uint32_t find_parcel(const std::vector<int> &labels, const TissueRegions &regions,
+std::uint32_t parcel_for(const std::vector<int> &labels, const TissueRegions &regions,
                          std::vector<Parcel> &parcels)
 {
   if (labels.size() == 1)
@@ -96,6 +97,8 @@ Observations::Observations(const Parameters &parameters, const FitSettings &sett
             ? "has only zeros once the baseline is taken off, so there is nothing to fit. Check "
               "the data and Fit/Baseline."
             : "has a value above 1e30. Replace it with NaN if it stands for a missing one.");
+  if (settings.scale)
+    check_scale(parameters, largest / std::abs(*settings.scale * tracer.usual_scale), log);
   if (!settings.is_logarithmic)
     return;
 

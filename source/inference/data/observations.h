@@ -24,7 +24,7 @@ std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
 
 /// The position among the @p parcels of the one for a row with these @p labels, which is appended
 /// if it joins several. It is no_parcel if none of them meets the tissue.
-std::uint32_t find_parcel(const std::vector<int> &labels, const TissueRegions &regions,
+std::uint32_t parcel_for(const std::vector<int> &labels, const TissueRegions &regions,
                           std::vector<Parcel> &parcels);
 
 struct Observations
@@ -32,8 +32,6 @@ struct Observations
   /// This rank must hold the whole @p mesh. It does not communicate.
   Observations(const Parameters &parameters, const FitSettings &settings, const PolytopalMesh &mesh,
                Log &log);
-
-  using Parcel = polyfk::Parcel;
 
   struct Datum
   {

@@ -25,7 +25,7 @@ ScanImage::ScanImage(const Parameters &parameters, const Parameter &list, const 
   for (unsigned axis = 0; axis < 3; ++axis)
     if (image.lattice.size[axis] > 1)
       resolution = std::max(resolution, norm(image.lattice.to_world.axes[axis]));
-  mask_zeros(image, parameters.where(list) + ": " + in_quotes(name), log);
+  mask_zeros(image, parameters.where(list), log);
 
   const auto sampler = std::make_shared<const Sampler>(std::move(image));
   double share = 0;

@@ -26,34 +26,8 @@ RegionValues measured_values(const std::string &text, const std::string &file_na
   return values;
 }
 
-/// The position among the @p parcels of the one for a row with these @p labels, which is appended
-/// if it joins several. It is no_parcel if none of them meets the tissue.
-std::uint32_t parcel_for(const std::vector<int> &labels, const TissueRegions &regions,
-                         std::vector<Observations::Parcel> &parcels)
-{
-  if (labels.size() == 1)
-    return regions.index_of(labels[0]);
-  Observations::Parcel joined;
-  for (const int label : labels)
-  {
-    joined.label += concat(label == labels[0] ? "" : " + ", label);
-    joined.name += concat(label == labels[0] ? "" : " + ", regions.atlas.name(label));
-    if (regions.index_of(label) != no_parcel)
-      joined.parts.push_back(regions.index_of(label));
-  }
-  if (joined.parts.empty())
-    return no_parcel;
-  const std::size_t position = std::find_if(parcels.begin(), parcels.end(),
-                                            [&](const Observations::Parcel &parcel)
-                                            { return parcel.label == joined.label; }) -
-                               parcels.begin();
-  if (position == parcels.size())
-    parcels.push_back(joined);
-  return position;
-}
-
 /// By parcel. Twins are left out together, and so are all rows that share a region.
-std::vector<unsigned> folds_of(const std::vector<Observations::Parcel> &parcels,
+std::vector<unsigned> folds_of(const std::vector<Parcel> &parcels,
                                const TissueRegions &regions)
 {
   std::vector<unsigned> folds;

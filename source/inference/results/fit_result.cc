@@ -252,7 +252,7 @@ std::string FitResult::to_csv(const bool cross_validated) const
   for (std::size_t i = 0; i < shown.size(); ++i)
   {
     const Observations::Datum &datum = observations.data[i];
-    const Observations::Parcel &parcel = observations.parcels[datum.parcel];
+    const Parcel &parcel = observations.parcels[datum.parcel];
     table += csv_line({csv_text(parcel.label), csv_text(parcel.name),
                        csv_text(objective.settings.columns[datum.column]), csv_number(datum.value),
                        csv_number(observations.fitted(datum, shown[i]))});
