@@ -42,7 +42,6 @@ public:
       failure = std::current_exception();
     }
 
-    has_met_failed_run |= here.residuals.empty();
     // A run that has failed is worse than the start, so Ceres takes a shorter step.
     for (int i = 0; i < num_residuals(); ++i)
       residuals[i] = here.residuals.empty() ? 1 : here.residuals[i] / unit;
@@ -52,7 +51,6 @@ public:
   }
 
   mutable std::exception_ptr failure;
-  mutable bool has_met_failed_run = false;
 
 private:
   /// Ceres only projects its steps into the bounds, and then creeps along them. So an unknown that
@@ -123,9 +121,21 @@ Estimate approach(Objective &objective, Estimate estimate, const double toleranc
   }
   return estimate;
 }
-} // namespace
 
-Linearization minimize(Objective &objective, const Stage stage, const Estimate &first)
+/// Whether the way down from @p end leads to runs that fail. Their derivatives count as 0 and the
+/// steps towards them shrink to nothing, and Ceres takes both for convergence.
+bool is_blocked(Objective &objective, const Stage stage, const Linearization &end)
+{
+  if (objective.pool.n_failures() == 0 || end.residuals.empty())
+    return false;
+  const Refits refits(objective.observations, objective.linearize(stage, end.at, true));
+  Estimate next = end.at;
+  for (std::size_t k = 0; k < next.positions.size(); ++k)
+    next.positions[k] = std::clamp(next.positions[k] + refits.steps.back()[k], 0.0, 1.0);
+  return objective.residuals(stage, {next})[0].empty();
+}
+
+Linearization descend(Objective &objective, const Stage stage, const Estimate &first)
 {
   const ceres::Solver::Options options = options_for(stage, objective.observations.data.size());
   const Estimate start =
@@ -157,12 +167,16 @@ Linearization minimize(Objective &objective, const Stage stage, const Estimate &
   if (misfit.failure)
     std::rethrow_exception(misfit.failure);
   result = objective.linearize(stage, estimate);
-  // Ceres also reports convergence when its steps have shrunk to nothing before runs that fail.
-  const bool is_blocked =
-      misfit.has_met_failed_run &&
-      !(Refits(objective.observations, result).costs.back() >
-        (1 - 20 * options.function_tolerance) * sum_of_squares(result.residuals));
-  result.has_converged = summary.termination_type == ceres::CONVERGENCE && !is_blocked;
+  result.has_converged = summary.termination_type == ceres::CONVERGENCE;
   return result;
+}
+} // namespace
+
+Linearization minimize(Objective &objective, const Stage stage, const Estimate &first)
+{
+  Linearization end = descend(objective, stage, first);
+  if (stage == Stage::finishing && is_blocked(objective, stage, end))
+    end.has_converged = false;
+  return end;
 }
 } // namespace polyfk
