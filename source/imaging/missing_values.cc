@@ -29,6 +29,22 @@ double quantile_of(std::vector<double> &values, const double share)
   std::nth_element(values.begin(), at, values.end());
   return *at;
 }
+
+/// Some programs fill what lies outside with -1 or -9999. Noise does not pile up at its least value.
+void mask_negative_fill(Image &image, const std::string &where, Log &log)
+{
+  double least = 0;
+  for (const double value : image.values)
+    least = std::min(least, value);
+  const std::size_t count = std::count(image.values.begin(), image.values.end(), least);
+  if (least == 0 || !std::isfinite(least) || !could_be_code(least) || 100 * count < image.values.size() ||
+      std::any_of(image.values.begin(), image.values.end(),
+                  [&](const double value) { return value > least && value < least / 2; }))
+    return;
+  for (auto &value : image.values)
+    value = value == least ? NAN : value;
+  log.warn(explain_codes(where, {least}));
+}
 } // namespace
 
 std::set<double> missing_codes(const std::vector<double> &values)
@@ -74,6 +90,7 @@ std::string explain_codes(const std::string &where, const std::set<double> &code
 
 void mask_zeros(Image &image, const std::string &where, Log &log)
 {
+  mask_negative_fill(image, where, log);
   const auto &size = image.lattice.size;
   std::vector<double> heights;
   std::vector<double> edge;

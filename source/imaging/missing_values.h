@@ -17,6 +17,7 @@ std::set<double> missing_codes(const std::vector<double> &values);
 std::string explain_codes(const std::string &where, const std::set<double> &codes);
 
 /// Sets the zeros of a scan to NaN if its values fall to them in one step, as at the edge of a mask
-/// or of the field of view. Values that fade to 0 stay. The warning begins with @p where.
+/// or of the field of view. Values that fade to 0 stay. A negative code that fills the outside
+/// becomes NaN too. The warning begins with @p where.
 void mask_zeros(Image &image, const std::string &where, Log &log);
 } // namespace polyfk

@@ -21,6 +21,13 @@ namespace
 /// Of all scans together. A long table could ask for its number of rows squared.
 constexpr std::size_t most_cohort_values = 50'000'000;
 
+bool is_summary(const std::string &subject)
+{
+  static const std::set<std::string> names{"total", "grandtotal", "sum", "mean", "average",
+                                           "median", "sd", "std", "stdev", "count"};
+  return names.count(letters_in(subject)) > 0;
+}
+
 class CohortReader
 {
 public:
@@ -116,7 +123,7 @@ private:
 
   void find_long_layout(const std::string &measure, const RegionMatcher &matcher)
   {
-    const RegionRows regions(table, matcher, used);
+    const RegionRows &regions = region_rows.emplace(table, matcher, used);
     if (!regions.exist())
     {
       std::size_t k = table.width() - 1;
@@ -228,6 +235,8 @@ private:
   std::vector<CohortTable::Scan> scans_in(const std::vector<std::size_t> &rows,
                                           const TableNumbers &numbers)
   {
+    if (const TableRow &first = table.rows[rows[0]]; is_summary(first.field(subject_column)))
+      table.refuse(first, "This row seems to sum up the others. Remove it, or rename the subject.");
     std::map<double, CohortTable::Scan> by_time;
     for (const std::size_t r : rows)
     {
@@ -242,6 +251,8 @@ private:
           empty_lines.insert(row.line);
         continue;
       }
+      if (region_rows)
+        region_rows->require_region(row);
       const double time = times.of(row, numbers);
       if (by_time.count(time) == 0)
       {
@@ -277,6 +288,7 @@ private:
   /// A table has images, or the same cells in each row, or its own in each.
   std::optional<std::size_t> image_column;
   Cells wide_cells;
+  std::optional<RegionRows> region_rows;
   std::vector<Cells> long_cells;
   std::vector<std::size_t> value_columns;
 

@@ -95,8 +95,14 @@ void RegionRows::find_names(const std::vector<std::size_t> &texts)
     for (const std::size_t k : texts)
       if (!name_column && is_headed(table.header.fields[k], heading))
         name_column = k;
-  if (!name_column && !label_column && !texts.empty())
-    name_column = texts[0];
+  // Beside labels, a text that differs in each row is a name, against which they are checked.
+  for (const std::size_t k : texts)
+  {
+    std::set<std::string> seen;
+    const auto repeats = [&](const TableRow &row) { return !seen.insert(row.field(k)).second; };
+    if (!name_column && k != side_column && (!label_column || count_sampled(table, repeats) == 0))
+      name_column = k;
+  }
 }
 
 std::set<std::size_t> RegionRows::columns() const
@@ -118,6 +124,12 @@ std::string RegionRows::name_in(const TableRow &row) const
                              " disagree. Remove the column that is wrong."));
   // The atlas's own names may tell no sides. Then only a label can.
   return label_column && sided != name && matcher.find(sided).labels.empty() ? name : sided;
+}
+
+void RegionRows::require_region(const TableRow &row) const
+{
+  if ((!label_column || row.field(*label_column).empty()) && name_in(row).empty())
+    table.refuse(row, "This row names no region. Give one, or remove the row.");
 }
 
 void RegionRows::refuse_count_from_zero() const
@@ -147,13 +159,12 @@ RegionMatch RegionRows::by_label(const TableRow &row, const RegionMatch &named) 
   const std::string name = name_in(row);
   const auto disagree = [&](const std::string &fact)
   {
-    table.refuse(row, concat("The label ", label, " and the name ", in_quotes(name),
+    table.refuse(row, concat("The label ", label, name.empty() ? " and its side" : " and the name " + in_quotes(name),
                              " disagree: in the atlas ", fact,
                              ". The table may number its regions otherwise, or count its rows. "
                              "Remove the column that is wrong."));
   };
-  const bool is_sure = named.kind > RegionMatch::loose ||
-                       (!labels.empty() && named.kind != RegionMatch::abbreviated);
+  const bool is_sure = named.kind > RegionMatch::loose || !labels.empty();
   if (is_sure && !named.labels.empty() &&
       (labels.empty() || std::count(named.labels.begin(), named.labels.end(), labels[0]) == 0))
     disagree(concat("that name has the label ", named.labels[0]));
@@ -161,8 +172,9 @@ RegionMatch RegionRows::by_label(const TableRow &row, const RegionMatch &named) 
     return {to_label(label) == 0 || named.kind == RegionMatch::absent ? RegionMatch::absent
                                                                       : RegionMatch::unknown};
   const std::string own = matcher.atlas.name(labels[0]);
-  const std::set<char> sides{SidedName(name).side, SidedName(own).side};
-  if (sides == std::set{'l', 'r'} || (named.kind == RegionMatch::absent && own != label))
+  const std::set<char> sides{SidedName(name).side, SidedName(own).side,
+                             side_column ? side_called(row.field(*side_column)) : ' '};
+  if (sides.count('l') + sides.count('r') == 2 || (named.kind == RegionMatch::absent && own != label))
     disagree("that label is " + in_quotes(own));
   return {RegionMatch::exact, labels, "", labels.size() > 1 && label.find('+') != label.npos};
 }
@@ -208,8 +220,6 @@ std::vector<RegionMatch> RegionRows::match(Log &log) const
       matches.push_back(same->second);
       continue;
     }
-    if (label.empty() && distinct[k].empty())
-      table.refuse(row, "This row names no region. Give one, or remove the row.");
     const bool goes_by_name = label.empty() || names[k].kind == RegionMatch::other_measure;
     const RegionMatch match = goes_by_name ? names[k] : by_label(row, names[k]);
     matches.push_back(known[{label, k}] = match);
@@ -223,7 +233,7 @@ std::vector<RegionMatch> RegionRows::match(Log &log) const
                       label, " decides, which is ", in_quotes(atlas.name(match.labels[0])),
                       " in the atlas. Check that the table numbers its regions as the atlas does."));
     if (match.is_found() || match.kind == RegionMatch::other_measure || to_label(label) == 0 ||
-        is_background(distinct[k]))
+        (label.empty() && distinct[k].empty()) || is_background(distinct[k]))
       continue;
     left_out.insert(distinct[k].empty() ? label : distinct[k]);
     const std::string miss =

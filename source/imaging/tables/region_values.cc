@@ -67,6 +67,8 @@ RegionValues values_in_column(const HeadedTable &table, const RegionRows &region
     table.refuse(table.header, "Two columns are headed " + in_quotes(heading) + ". Rename one.");
   require_aligned(table);
   const std::vector<RegionMatch> matches = regions.match(log);
+  for (const TableRow &row : table.rows)
+    regions.require_region(row);
   const TableNumbers numbers(table, columns);
   // FreeSurfer gives a mean of 0 to a region without voxels.
   const std::vector<std::size_t> counts = table.columns_headed("NVoxels");

@@ -21,6 +21,9 @@ public:
   /// Those that tell the regions.
   std::set<std::size_t> columns() const;
 
+  /// Refuses a @p row that has neither a label nor a name. match() passes over it.
+  void require_region(const TableRow &row) const;
+
   /// By row. A row that has found no region is to be left out, and the log has said so. It refuses
   /// labels and names that disagree, and names that are ambiguous or seem misspelt.
   std::vector<RegionMatch> match(Log &log) const;

@@ -131,6 +131,13 @@ TEST_F(CohortTables, AFaultInOneSubjectsRowsIsThatSubjectsProblem)
   }
 }
 
+TEST_F(CohortTables, ARowOfMeansIsNoSubject)
+{
+  EXPECT_EQ(as_text(parse("subject,age,1006\na,70,1.5\nMean,70,1.5\n")), "a 70: 1.5 | Mean !");
+  EXPECT_EQ(as_text(parse("subject,age,region,value\na,70,lh_entorhinal,1.5\na,72,,\nb,70,,1.5\n")),
+            "a 70: 1.5 | b !");
+}
+
 TEST_F(CohortTables, CodesAreJudgedByEachScanAlone)
 {
   EXPECT_EQ(as_text(parse("subject,age,10,17,49,53,1006\na,1,1.1,1.2,1.3,1.4,0\n"

@@ -112,7 +112,7 @@ TEST_F(FieldTables, LabelsDoNotWinOverNamesThatContradictThem)
        {"index,name,scan\n0,Left insula,1\n1,Left cuneus,2\n",
         "id,label,scan\n1,insula_rh,1\n2,cuneus_rh,2\n3,insula_lh,3\n",
         "id,hemi,name,scan\n1,R,insula,1\n", "id,name,scan\n1,Inselrinde R,1\n",
-        "id,name,scan\n1,cuneus,1\n", "id,name,scan\n1,Background,1\n",
+        "id,name,scan\n1,cuneus,1\n", "id,short,scan\n1,Lcun,1\n", "id,hemi,scan\n1,R,1\n", "id,name,scan\n1,Background,1\n",
         "index,scan\n0,1\n1,2\n2,3\n3,4\n", "index,name,scan\n0,p,1\n1,q,2\n2,s,3\n3,t,4\n"})
     EXPECT_THAT(refused(text), HasSubstr("disagree")) << text;
   EXPECT_THAT(refused("id,0,1,2,3\nscan,1.5,2.5,3.5,4.5\n"), HasSubstr("from 0"));
@@ -233,6 +233,8 @@ TEST(MissingCodes, ZerosAreMaskedWhereAnImageFallsToThemInOneStep)
   std::mt19937 engine(1);
   std::normal_distribution<double> noise(0, 0.02);
   EXPECT_EQ(n_masked([](const double x) { return x < 30 ? 1 + x / 40 : 0; }), 300);
+  EXPECT_EQ(n_masked([](const double x) { return x < 30 ? 1 + x / 40 : -1; }), 300);
+  EXPECT_EQ(n_masked([](const double x) { return x / 10 - 1; }), 0);
   EXPECT_EQ(n_masked([](const double x) { return std::max(0.0, 1 - x / 30); }), 0);
   EXPECT_EQ(n_masked([](const double x) { return x < 5 ? 0.2 : 0; }), 0);
   EXPECT_EQ(n_masked([&](const double x) { return std::max(0.0, std::exp(-x / 4) + noise(engine)); }),
