@@ -30,14 +30,16 @@ double quantile_of(std::vector<double> &values, const double share)
   return *at;
 }
 
-/// Some programs fill what lies outside with -1 or -9999. Noise does not pile up at its least value.
+/// Some programs fill what lies outside with -1 or -9999. Noise does not pile up at its least
+/// value.
 void mask_negative_fill(Image &image, const std::string &where, Log &log)
 {
   double least = 0;
   for (const double value : image.values)
     least = std::min(least, value);
   const std::size_t count = std::count(image.values.begin(), image.values.end(), least);
-  if (least == 0 || !std::isfinite(least) || !could_be_code(least) || 100 * count < image.values.size() ||
+  if (least == 0 || !std::isfinite(least) || !could_be_code(least) ||
+      100 * count < image.values.size() ||
       std::any_of(image.values.begin(), image.values.end(),
                   [&](const double value) { return value > least && value < least / 2; }))
     return;

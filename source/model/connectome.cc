@@ -1,7 +1,7 @@
 #include "model/connectome.h"
 
-#include "imaging/tables/connectome_table.h"
 #include "imaging/names/region_names.h"
+#include "imaging/tables/connectome_table.h"
 #include "input/input_files.h"
 #include "input/text.h"
 #include "mesh/parcellation.h"

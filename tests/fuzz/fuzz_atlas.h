@@ -1,4 +1,5 @@
-// The atlas of the targets for regional tables. It has short names, twins, and a name without voxels.
+// The atlas of the targets for regional tables. It has short names, twins, and a name without
+// voxels.
 #pragma once
 
 #include "fuzz_input.h"

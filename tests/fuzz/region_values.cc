@@ -2,8 +2,8 @@
 // regions of the atlas.
 #include "imaging/tables/region_values.h"
 #include "fuzz_atlas.h"
-#include "imaging/tables/connectome_table.h"
 #include "imaging/names/region_names.h"
+#include "imaging/tables/connectome_table.h"
 #include "input/text.h"
 
 #include <polyfk/base/error.h>

@@ -31,8 +31,8 @@ bool is_size_or_spread(const std::string &measure)
 
 bool is_usual_measure(const std::string &measure)
 {
-  return is_size_or_spread(measure) ||
-         has_word_of(measure, {"suvr", "fsuvr", "suv", "dvr", "bpnd", "uptake", "mean", "thickness"});
+  return is_size_or_spread(measure) || has_word_of(measure, {"suvr", "fsuvr", "suv", "dvr", "bpnd",
+                                                             "uptake", "mean", "thickness"});
 }
 
 /// Whether the letters of @p part come in @p whole in the same order, and begin it.
@@ -197,14 +197,13 @@ bool RegionNames::seems_misspelt(const std::size_t k) const
 {
   const SidedName own(names[k]);
   const std::string rest = replace_all(own.rest(), measure.empty() ? " " : letters_in(measure), "");
-  const std::vector<int> near =
-      matcher.labels_where(own.side,
-                           [&](const std::string &other)
-                           {
-                             return other.size() <= rest.size() + 1 &&
-                                    rest.size() <= other.size() + 1 &&
-                                    !suggestion(rest, {other}).empty();
-                           });
+  const std::vector<int> near = matcher.labels_where(own.side,
+                                                     [&](const std::string &other)
+                                                     {
+                                                       return other.size() <= rest.size() + 1 &&
+                                                              rest.size() <= other.size() + 1 &&
+                                                              !suggestion(rest, {other}).empty();
+                                                     });
   return std::any_of(near.begin(), near.end(),
                      [&](const int label) { return taken.count(label) == 0; });
 }

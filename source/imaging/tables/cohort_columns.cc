@@ -17,10 +17,12 @@ namespace
 unsigned subject_rank(const std::string &heading)
 {
   static const std::vector<std::string> rising{
-      "name",    "case",      "caseid",  "id",       "oasisid",     "bid",           "ptid",
-      "rid",     "animal",    "animalid", "mouse",   "mouseid",     "pid",           "sid",
-      "sub",     "subid",     "subj",    "subjid",   "patient",     "patientid",     "participant",
-      "participantid", "subjects", "subjectname", "subjectid", "subject"};
+      "name",        "case",          "caseid",   "id",          "oasisid",
+      "bid",         "ptid",          "rid",      "animal",      "animalid",
+      "mouse",       "mouseid",       "pid",      "sid",         "sub",
+      "subid",       "subj",          "subjid",   "patient",     "patientid",
+      "participant", "participantid", "subjects", "subjectname", "subjectid",
+      "subject"};
   return (std::find(rising.begin(), rising.end(), letters_in(heading)) - rising.begin() + 1) %
          (rising.size() + 1);
 }
@@ -34,9 +36,9 @@ std::size_t column_typed(const HeadedTable &table, const std::string &typed, con
   if (found.size() > 1)
     table.refuse(table.header, "Two columns are headed " + in_quotes(typed) + ". Rename one.");
   if (found.empty())
-    table.refuse(table.header, concat("No column is headed ", in_quotes(typed), ". Set ", parameter,
-                                      " to one of ", quoted_list(headings), ".",
-                                      suggestion(typed, headings)));
+    table.refuse(table.header,
+                 concat("No column is headed ", in_quotes(typed), ". Set ", parameter,
+                        " to one of ", quoted_list(headings), ".", suggestion(typed, headings)));
   return found[0];
 }
 
@@ -91,7 +93,8 @@ HeadedTable find_cohort_table(const std::string &text, const std::string &file_n
   {
     const auto has = [&](const std::string &typed, const auto &rank)
     {
-      return std::any_of(row.fields.begin(), row.fields.end(), [&](const std::string &field)
+      return std::any_of(row.fields.begin(), row.fields.end(),
+                         [&](const std::string &field)
                          { return rank(field) > 0 || is_headed(field, typed); });
     };
     const std::size_t n_known = has(columns.subject, subject_rank) + has(columns.time, time_rank);
@@ -133,13 +136,14 @@ std::size_t find_time_column(const HeadedTable &table, const std::string &typed,
     // An age at the study's start is the same for all scans of a subject.
     std::map<std::string, std::string> first;
     const bool varies =
-        rank > 0 && std::any_of(table.rows.begin(), table.rows.end(),
-                                [&](const TableRow &row)
-                                {
-                                  const std::string cell = row.field(k);
-                                  return !says_nothing(cell) &&
-                                         first.emplace(row.field(subject), cell).first->second != cell;
-                                });
+        rank > 0 &&
+        std::any_of(table.rows.begin(), table.rows.end(),
+                    [&](const TableRow &row)
+                    {
+                      const std::string cell = row.field(k);
+                      return !says_nothing(cell) &&
+                             first.emplace(row.field(subject), cell).first->second != cell;
+                    });
     ranks.push_back(varies ? rank + 10 : rank);
   }
   return best_column(table, ranks, "the scans' times, ages or dates", "Cohort/Time");

@@ -23,8 +23,8 @@ constexpr std::size_t most_cohort_values = 50'000'000;
 
 bool is_summary(const std::string &subject)
 {
-  static const std::set<std::string> names{"total", "grandtotal", "sum", "mean", "average",
-                                           "median", "sd", "std", "stdev", "count"};
+  static const std::set<std::string> names{"total",  "grandtotal", "sum", "mean",  "average",
+                                           "median", "sd",         "std", "stdev", "count"};
   return names.count(letters_in(subject)) > 0;
 }
 
@@ -212,10 +212,10 @@ private:
   bool has_data(const std::size_t r) const
   {
     const TableRow &row = table.rows[r];
-    return image_column ? !says_nothing(row.field(*image_column))
-                        : std::any_of(value_columns.begin(), value_columns.end(),
-                                      [&](const std::size_t k)
-                                      { return !says_nothing(row.field(k)); });
+    return image_column
+               ? !says_nothing(row.field(*image_column))
+               : std::any_of(value_columns.begin(), value_columns.end(),
+                             [&](const std::size_t k) { return !says_nothing(row.field(k)); });
   }
 
   /// Whether any value is left.

@@ -50,7 +50,8 @@ std::string without_last_comment_mark(std::string text)
     last = text[at] == '#' ? at : last;
   constexpr std::string_view freesurfer = "# ColHeaders";
   if (last != std::string::npos)
-    text.erase(last, text.compare(last, freesurfer.size(), freesurfer) == 0 ? freesurfer.size() : 1);
+    text.erase(last,
+               text.compare(last, freesurfer.size(), freesurfer) == 0 ? freesurfer.size() : 1);
   return text;
 }
 
@@ -117,8 +118,8 @@ bool lacks_corner(const HeadedTable &table)
       n_longer += width_of(row) > table.width() ? 1 : 0;
   const bool is_quoted = table.header.quoted_field && table.rows[0].quoted_field;
   const bool has_own_heading =
-      find_name(table.header.fields[0], {"name", "label", "region", "roi", "id", "index",
-                                         "structure", "subject", "time"})
+      find_name(table.header.fields[0],
+                {"name", "label", "region", "roi", "id", "index", "structure", "subject", "time"})
           .has_value();
   return 2 * n_longer > table.rows.size() &&
          (is_quoted || (table.separator != ',' && !has_own_heading));
@@ -159,8 +160,9 @@ HeadedTable::HeadedTable(const std::string &text, std::string name, const Likene
     n_cells += std::string_view("\t;,|\n").find(text[k]) != std::string_view::npos ||
                (text[k] == ' ' && text[k - 1] != ' ');
   if (n_cells > most_table_cells)
-    throw InputError(concat(file_name, " has more than ", most_table_cells,
-                            " cells, the limit for a table. Remove the columns that are not read."));
+    throw InputError(
+        concat(file_name, " has more than ", most_table_cells,
+               " cells, the limit for a table. Remove the columns that are not read."));
 
   std::size_t best = 0;
   std::size_t position = 0;

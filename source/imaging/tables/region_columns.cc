@@ -81,8 +81,10 @@ std::map<std::size_t, RegionMatch> RegionColumns::match(const std::string &typed
                                      "columns from 0, or be of another atlas. Head them with the "
                                      "atlas's labels or names.");
   headings.tell(log, true);
-  tell_once(log, concat(table.file_name, " has a column for each of ", regions.size(), " region(s).",
-                        others.empty() ? "" : " These columns are ignored: " + quoted_list(others) + "."));
+  tell_once(
+      log,
+      concat(table.file_name, " has a column for each of ", regions.size(), " region(s).",
+             others.empty() ? "" : " These columns are ignored: " + quoted_list(others) + "."));
   return regions;
 }
 } // namespace polyfk

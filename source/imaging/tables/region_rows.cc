@@ -14,7 +14,8 @@ namespace
 constexpr std::size_t outer_columns = 50;
 constexpr std::size_t sampled_rows = 500;
 
-template <typename Test> std::size_t count_sampled(const HeadedTable &table, const Test &test)
+template <typename Test>
+std::size_t count_sampled(const HeadedTable &table, const Test &test)
 {
   return std::count_if(table.rows.begin(),
                        table.rows.begin() + std::min(table.rows.size(), sampled_rows), test);
@@ -62,8 +63,8 @@ void RegionRows::find_names(const std::vector<std::size_t> &texts)
 {
   std::vector<std::optional<std::size_t>> sides{std::nullopt};
   for (const std::size_t k : texts)
-    if (count_sampled(table, [&](const TableRow &row) { return side_called(row.field(k)) != ' '; }) >
-        0)
+    if (count_sampled(table,
+                      [&](const TableRow &row) { return side_called(row.field(k)) != ' '; }) > 0)
     {
       // Under another heading, it may be the subject's better hand.
       if (find_name(table.header.fields[k], {"hemi", "hemisphere", "side", "laterality"}))
@@ -145,11 +146,11 @@ void RegionRows::refuse_count_from_zero() const
     }
   if (zero != nullptr && !is_background(name_in(*zero)) && found.size() == labels.size() &&
       *found.rbegin() == labels.back() - 1)
-    table.refuse(*zero, concat("The column ", in_quotes(table.header.fields[*label_column]),
-                               " counts from 0 and ends before the atlas's last label, ",
-                               labels.back(),
-                               ". It seems to hold row numbers, which disagree with the labels. "
-                               "Give the atlas's labels, or the regions' names alone."));
+    table.refuse(*zero,
+                 concat("The column ", in_quotes(table.header.fields[*label_column]),
+                        " counts from 0 and ends before the atlas's last label, ", labels.back(),
+                        ". It seems to hold row numbers, which disagree with the labels. "
+                        "Give the atlas's labels, or the regions' names alone."));
 }
 
 RegionMatch RegionRows::by_label(const TableRow &row, const RegionMatch &named) const
@@ -159,7 +160,8 @@ RegionMatch RegionRows::by_label(const TableRow &row, const RegionMatch &named) 
   const std::string name = name_in(row);
   const auto disagree = [&](const std::string &fact)
   {
-    table.refuse(row, concat("The label ", label, name.empty() ? " and its side" : " and the name " + in_quotes(name),
+    table.refuse(row, concat("The label ", label,
+                             name.empty() ? " and its side" : " and the name " + in_quotes(name),
                              " disagree: in the atlas ", fact,
                              ". The table may number its regions otherwise, or count its rows. "
                              "Remove the column that is wrong."));
@@ -174,7 +176,8 @@ RegionMatch RegionRows::by_label(const TableRow &row, const RegionMatch &named) 
   const std::string own = matcher.atlas.name(labels[0]);
   const std::set<char> sides{SidedName(name).side, SidedName(own).side,
                              side_column ? side_called(row.field(*side_column)) : ' '};
-  if (sides.count('l') + sides.count('r') == 2 || (named.kind == RegionMatch::absent && own != label))
+  if (sides.count('l') + sides.count('r') == 2 ||
+      (named.kind == RegionMatch::absent && own != label))
     disagree("that label is " + in_quotes(own));
   return {RegionMatch::exact, labels, "", labels.size() > 1 && label.find('+') != label.npos};
 }
@@ -229,9 +232,10 @@ std::vector<RegionMatch> RegionRows::match(Log &log) const
     if (match.is_found() && !goes_by_name && !distinct[k].empty() && names[k].labels.empty() &&
         listed.count(match.labels[0]) > 0 && unconfirmed.empty())
       unconfirmed = table.at(
-          row, concat("The name ", in_quotes(distinct[k]), " matches no region, so the label ",
-                      label, " decides, which is ", in_quotes(atlas.name(match.labels[0])),
-                      " in the atlas. Check that the table numbers its regions as the atlas does."));
+          row,
+          concat("The name ", in_quotes(distinct[k]), " matches no region, so the label ", label,
+                 " decides, which is ", in_quotes(atlas.name(match.labels[0])),
+                 " in the atlas. Check that the table numbers its regions as the atlas does."));
     if (match.is_found() || match.kind == RegionMatch::other_measure || to_label(label) == 0 ||
         (label.empty() && distinct[k].empty()) || is_background(distinct[k]))
       continue;

@@ -90,7 +90,8 @@ public:
   ScanRows(const HeadedTable &table, const RegionMatcher &matcher)
       : table(table), atlas(matcher.atlas),
         regions(table, matcher,
-                table.header.fields[0] == "time" ? std::set<std::size_t>{0} : std::set<std::size_t>{})
+                table.header.fields[0] == "time" ? std::set<std::size_t>{0}
+                                                 : std::set<std::size_t>{})
   {
     for (std::size_t k = 0; k < table.width(); ++k)
       if (regions.names()[k].kind == RegionMatch::unknown)
@@ -131,8 +132,8 @@ private:
       for (const TableRow *row : rows)
         if (const std::string cell = row->field(column);
             lower_case(cell) == lower_case(typed) ||
-            (is_number(cell) && std::abs(*to_number(replace_all(cell, ",", ".")) - number) <=
-                                    1e-9 * std::abs(number)))
+            (is_number(cell) &&
+             std::abs(*to_number(replace_all(cell, ",", ".")) - number) <= 1e-9 * std::abs(number)))
           found.push_back(row);
       if (!found.empty())
       {
@@ -193,8 +194,8 @@ std::size_t likeness_to_wide_header(const TableRow &row, const RegionMatcher &ma
   if (same_name(row.field(0), "time"))
     return count;
   const bool begins_with_region = !matcher.find(row.field(0)).labels.empty();
-  const bool is_row_of_region = count > 1 ? begins_with_region && has_number(row)
-                                          : begins_with_region || has_number(row);
+  const bool is_row_of_region =
+      count > 1 ? begins_with_region && has_number(row) : begins_with_region || has_number(row);
   return is_row_of_region ? 0 : count;
 }
 
@@ -239,7 +240,8 @@ RegionValues parse_region_values(const std::string &text, const std::string &fil
   std::vector<std::string> headings;
   const std::string header = describe_header(text, headings);
   throw InputError(file_name + " has no column of numbers headed " + in_quotes(choice) + "." +
-                   header + (headings.empty() ? "" : " Use one of these names, or rename the column.") +
+                   header +
+                   (headings.empty() ? "" : " Use one of these names, or rename the column.") +
                    suggestion(choice, headings) +
                    (headings.size() > 8 ? " If it has a column for each region, none of their "
                                           "names is one of Atlas/Names."

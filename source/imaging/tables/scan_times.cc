@@ -26,10 +26,17 @@ constexpr double spreadsheet_epoch = 25569;
 /// In days, or nothing if @p word is no unit of time.
 std::optional<double> length_of(std::string word)
 {
-  static const std::map<std::string, double> lengths{
-      {"year", 365.25}, {"yr", 365.25},     {"month", 365.25 / 12}, {"mo", 365.25 / 12},
-      {"week", 7},      {"wk", 7},          {"day", 1},             {"hour", 1. / 24},
-      {"hr", 1. / 24},  {"minute", 1. / 1440}, {"second", 1. / 86400}};
+  static const std::map<std::string, double> lengths{{"year", 365.25},
+                                                     {"yr", 365.25},
+                                                     {"month", 365.25 / 12},
+                                                     {"mo", 365.25 / 12},
+                                                     {"week", 7},
+                                                     {"wk", 7},
+                                                     {"day", 1},
+                                                     {"hour", 1. / 24},
+                                                     {"hr", 1. / 24},
+                                                     {"minute", 1. / 1440},
+                                                     {"second", 1. / 86400}};
   if (!word.empty() && word.back() == 's')
     word.pop_back();
   const auto found = lengths.find(word);
@@ -205,9 +212,9 @@ double ScanTimes::of(const TableRow &row, const TableNumbers &numbers) const
 {
   const std::string cell = row.field(column);
   if (says_nothing(cell))
-    table.refuse(row, concat("This scan has no time in the column ",
-                             in_quotes(table.header.fields[column]),
-                             ". Give one, or remove the row."));
+    table.refuse(row,
+                 concat("This scan has no time in the column ",
+                        in_quotes(table.header.fields[column]), ". Give one, or remove the row."));
   if (order)
   {
     const std::optional<double> days = days_in(cell, *order);
@@ -217,15 +224,16 @@ double ScanTimes::of(const TableRow &row, const TableNumbers &numbers) const
   }
   const double time = factor * numbers(row, column);
   if (!(std::abs(time) < 1e15) || (time < 0 && time_rank(table.header.fields[column]) == 2))
-    table.refuse(row, concat(in_quotes(cell), " cannot be the ",
-                             in_quotes(table.header.fields[column]),
-                             " of a scan. Correct it, or remove the row."));
+    table.refuse(row,
+                 concat(in_quotes(cell), " cannot be the ", in_quotes(table.header.fields[column]),
+                        " of a scan. Correct it, or remove the row."));
   return time;
 }
 
 std::string ScanTimes::date_at(const double time) const
 {
-  const calendar::date date = calendar::date(1970, 1, 1) + calendar::days(std::lround(time / factor));
+  const calendar::date date =
+      calendar::date(1970, 1, 1) + calendar::days(std::lround(time / factor));
   return concat(+date.year(), "-", std::setfill('0'), std::setw(2), date.month().as_number(), "-",
                 std::setw(2), date.day().as_number());
 }

@@ -10,7 +10,8 @@ void check_scale(const Parameters &parameters, const double largest, Log &log)
 {
   // An SUVR stays below about 5, and a scale of 1 is then merely a poor one.
   constexpr double telling_ratio = 10;
-  const double capacity = to_number(parameters.text(Parameters::find("Model/Capacity"))).value_or(1);
+  const double capacity =
+      to_number(parameters.text(Parameters::find("Model/Capacity"))).value_or(1);
   if (largest > telling_ratio * capacity)
     log.warn(concat(parameters.where(Parameters::find("Fit/Scale")),
                     " makes the data stand for concentrations of up to ", significant(largest, 3),

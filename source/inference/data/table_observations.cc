@@ -27,8 +27,7 @@ RegionValues measured_values(const std::string &text, const std::string &file_na
 }
 
 /// By parcel. Twins are left out together, and so are all rows that share a region.
-std::vector<unsigned> folds_of(const std::vector<Parcel> &parcels,
-                               const TissueRegions &regions)
+std::vector<unsigned> folds_of(const std::vector<Parcel> &parcels, const TissueRegions &regions)
 {
   std::vector<unsigned> folds;
   for (unsigned k = 0; k < parcels.size(); ++k)
@@ -48,8 +47,9 @@ void Observations::read_table(const Parameters &parameters, const FitSettings &s
   parcel_at = [regions = regions](const Point &point) { return regions->at(point); };
 
   const std::string text = read_table_text(parameters, fit_table, log);
-  const auto values_of = [&](const std::string &choice)
-  { return measured_values(text, source_name(parameters, fit_table), choice, regions->atlas, log); };
+  const auto values_of = [&](const std::string &choice) {
+    return measured_values(text, source_name(parameters, fit_table), choice, regions->atlas, log);
+  };
   add_source(parameters, fit_table);
   const std::string baseline = parameters.text(fit_baseline);
   const std::optional<double> level = baseline.empty() ? 0 : to_number(baseline);

@@ -98,7 +98,8 @@ FitMaps::FitMaps(const FitResult &result, const BestRun &run)
   const MapView view(mesh, planes, 100e3);
   const auto &regions = result.objective.observations.regions;
   const Atlas *atlas = regions ? &regions->atlas : nullptr;
-  const auto cortex = CortexView::suits(mesh, atlas) ? std::make_unique<CortexView>(mesh, atlas) : nullptr;
+  const auto cortex =
+      CortexView::suits(mesh, atlas) ? std::make_unique<CortexView>(mesh, atlas) : nullptr;
   for (unsigned column = 0;
        column < std::min<std::size_t>(most_compared, result.values.times.size()); ++column)
   {
@@ -112,7 +113,10 @@ FitMaps::FitMaps(const FitResult &result, const BestRun &run)
   for (const auto &[time, field] : run.states)
     states.emplace_back(time, frame_view.sample(run.setup->space.value(), field));
   mesh.communicator().on_root(
-      [&] { frames = draw_frames(states, frame_view, {result.objective.settings.unit_of_time});
- overview = overview_of(frames, "The best fit and its forecast"); });
+      [&]
+      {
+        frames = draw_frames(states, frame_view, {result.objective.settings.unit_of_time});
+        overview = overview_of(frames, "The best fit and its forecast");
+      });
 }
 } // namespace polyfk

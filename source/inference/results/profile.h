@@ -17,8 +17,8 @@ public:
   /// False if the screening run at the optimum has failed.
   bool exists() const { return !shift.empty(); }
 
-  /// The estimate whose position @p k is nearest to @p bound, which is 0 or 1, among those whose sum
-  /// of squares exceeds the optimum's by at most @p excess.
+  /// The estimate whose position @p k is nearest to @p bound, which is 0 or 1, among those whose
+  /// sum of squares exceeds the optimum's by at most @p excess.
   Estimate farthest(std::size_t k, double bound, double excess);
 
 private:

@@ -69,8 +69,8 @@ public:
       squares += std::pow(along(step.data()), 2);
     }
     const double n_folds = steps.size();
-    return quantile *
-           std::sqrt(std::max(variance(weights), (n_folds - 1) / n_folds * (squares - sum * sum / n_folds)));
+    return quantile * std::sqrt(std::max(variance(weights), (n_folds - 1) / n_folds *
+                                                                (squares - sum * sum / n_folds)));
   }
 
   double half_width(const std::size_t k) const
@@ -142,8 +142,7 @@ std::string fixed_combinations(const std::vector<Unknown> &unknowns,
 }
 } // namespace
 
-std::vector<Interval> find_intervals(Objective &objective, const Linearization &optimum,
-                                     Log &log)
+std::vector<Interval> find_intervals(Objective &objective, const Linearization &optimum, Log &log)
 {
   const std::vector<Unknown> unknowns = objective.unknowns(optimum.at.sites);
   const Covariance covariance(objective.observations, optimum);

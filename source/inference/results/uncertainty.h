@@ -15,6 +15,5 @@ struct Interval
 
 /// One for each of Objective::unknowns(), within its bounds. It warns of an unknown that lies on a
 /// bound, and of those that the data do not fix or cannot tell apart. Collective.
-std::vector<Interval> find_intervals(Objective &objective, const Linearization &optimum,
-                                     Log &log);
+std::vector<Interval> find_intervals(Objective &objective, const Linearization &optimum, Log &log);
 } // namespace polyfk

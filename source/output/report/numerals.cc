@@ -52,7 +52,8 @@ std::string Units::moment(const double when) const
   // A time that someone has chosen, such as 12.25, keeps its digits.
   const bool is_round = significant(when, 4) == significant(when, 9) || std::abs(when) >= 1000;
   const std::string number = is_round ? concat(when) : significant(when, 3);
-  return concat("t = ", number, after_time().substr(0, number == "1" ? time.size() : std::string::npos));
+  return concat("t = ", number,
+                after_time().substr(0, number == "1" ? time.size() : std::string::npos));
 }
 
 std::string Units::of_time(const std::string &name) const

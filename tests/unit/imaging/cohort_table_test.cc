@@ -55,7 +55,8 @@ TEST_F(CohortTables, AreReadAsPeopleSaveThem)
         "\"participant_id\" \"age\" \"X1006\" \"X2006\"\n\"1\" \"a\" 70 1.5 2\n"
         "\"2\" \"a\" 72.5 1.75 NA\n\"3\" \"b\" 60 1 3\n",
         ",subject,time,1006,2006\n0,a,70,1.5,2\n1,a,72.5,1.75,-4\n2,b,60,1,3\n2,b,60,1,3\n",
-        "PTID\tAGE_BL\tAGE\tCTX_LH_ENTORHINAL_SUVR\tCTX_LH_ENTORHINAL_VOLUME\tCTX_RH_ENTORHINAL_SUVR\n"
+        "PTID\tAGE_BL\tAGE\tCTX_LH_ENTORHINAL_SUVR\tCTX_LH_ENTORHINAL_VOLUME\tCTX_RH_ENTORHINAL_"
+        "SUVR\n"
         "a\t70\t70\t1.5\t300\t2\na\t70\t72.5\t1.75\t290\t.\nb\t60\t60\t1\t310\t3\nb\t60\t\t\t\t\n",
         "subject,age,region,value\na,70,lh_entorhinal,1.5\na,70,rh_entorhinal,2\n"
         "a,72.5,lh_entorhinal,1.75\nb,60,rh_entorhinal,3\nb,60,lh_entorhinal,1\n",
@@ -70,9 +71,8 @@ TEST_F(CohortTables, AreReadAsPeopleSaveThem)
 
 TEST_F(CohortTables, TheColumnsMayBeNamedAndTheOthersAreTold)
 {
-  const std::string text =
-      "who,when,sex,lh_entorhinal_dvr,lh_entorhinal_suvr\n"
-      "a,1,f,2,3\n";
+  const std::string text = "who,when,sex,lh_entorhinal_dvr,lh_entorhinal_suvr\n"
+                           "a,1,f,2,3\n";
   EXPECT_EQ(as_text(parse(text, {"who", "when", "DVR"})), "a 1: 2");
   EXPECT_THAT(log.text(), HasSubstr("ignored: \"sex\"."));
   EXPECT_EQ(parse("id,t,Left-Thalamus + Right-Thalamus\na,1,4\n").regions,
@@ -100,7 +100,7 @@ TEST_F(CohortTables, DatesCountFromTheFirstScan)
     EXPECT_EQ(table.subjects[0].scans.at(1).date, "2021-02-03") << first;
   }
   EXPECT_NEAR(with_times("date", "2020-01-15", "2021-02-03").subjects[0].scans.at(1).time,
-                   385 / 365.25, 1e-12);
+              385 / 365.25, 1e-12);
   EXPECT_THAT(refusal([&] { with_times("date", "01/02/2020", "03/04/2021"); }),
               HasSubstr("t.csv:2: The date \"01/02/2020\" is ambiguous"));
   EXPECT_THAT(refusal([&] { with_times("date", "15/01/2020", "01/15/2021"); }),

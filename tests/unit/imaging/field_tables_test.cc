@@ -74,9 +74,10 @@ TEST_F(FieldTables, TheSideMayHaveAColumnOfItsOwn)
 TEST_F(FieldTables, NamesThatAreAlsoSidesOrEndInNumbersStayApart)
 {
   use_atlas({1, 2, 3, 4, 5, 6}, "1,LH_L\n2,LH_R\n3,RH_L\n4,Vis_1_1_L\n5,Vis_11_L\n6,7Net_LH_Som\n");
-  EXPECT_EQ(match_regions({"Left RH", "Right LH", "Left LH", "L Vis 11", "L.Vis.1.1", "X7Net.lh.Som"},
-                          *atlas, "m.csv", log),
-            (std::vector{3, 2, 1, 5, 4, 6}));
+  EXPECT_EQ(
+      match_regions({"Left RH", "Right LH", "Left LH", "L Vis 11", "L.Vis.1.1", "X7Net.lh.Som"},
+                    *atlas, "m.csv", log),
+      (std::vector{3, 2, 1, 5, 4, 6}));
 }
 
 TEST_F(FieldTables, AnotherPieceOfTissueIsNotItsNamesake)
@@ -112,8 +113,9 @@ TEST_F(FieldTables, LabelsDoNotWinOverNamesThatContradictThem)
        {"index,name,scan\n0,Left insula,1\n1,Left cuneus,2\n",
         "id,label,scan\n1,insula_rh,1\n2,cuneus_rh,2\n3,insula_lh,3\n",
         "id,hemi,name,scan\n1,R,insula,1\n", "id,name,scan\n1,Inselrinde R,1\n",
-        "id,name,scan\n1,cuneus,1\n", "id,short,scan\n1,Lcun,1\n", "id,hemi,scan\n1,R,1\n", "id,name,scan\n1,Background,1\n",
-        "index,scan\n0,1\n1,2\n2,3\n3,4\n", "index,name,scan\n0,p,1\n1,q,2\n2,s,3\n3,t,4\n"})
+        "id,name,scan\n1,cuneus,1\n", "id,short,scan\n1,Lcun,1\n", "id,hemi,scan\n1,R,1\n",
+        "id,name,scan\n1,Background,1\n", "index,scan\n0,1\n1,2\n2,3\n3,4\n",
+        "index,name,scan\n0,p,1\n1,q,2\n2,s,3\n3,t,4\n"})
     EXPECT_THAT(refused(text), HasSubstr("disagree")) << text;
   EXPECT_THAT(refused("id,0,1,2,3\nscan,1.5,2.5,3.5,4.5\n"), HasSubstr("from 0"));
 
@@ -199,7 +201,8 @@ TEST_F(FieldTables, ARunsOwnIsReadWhateverItsRegionsAreCalled)
                                       {"1,a\n2,a\n3,b\n", "a,a,b"}})
   {
     use_atlas({1, 2, 3}, names);
-    EXPECT_EQ(parse(concat("time,", header, "\n0,1,0,0\n2,0.1,0.1,1\n3,0.25,0.5,1\n"), "3"), expected)
+    EXPECT_EQ(parse(concat("time,", header, "\n0,1,0,0\n2,0.1,0.1,1\n3,0.25,0.5,1\n"), "3"),
+              expected)
         << header;
   }
 }
@@ -237,8 +240,8 @@ TEST(MissingCodes, ZerosAreMaskedWhereAnImageFallsToThemInOneStep)
   EXPECT_EQ(n_masked([](const double x) { return x / 10 - 1; }), 0);
   EXPECT_EQ(n_masked([](const double x) { return std::max(0.0, 1 - x / 30); }), 0);
   EXPECT_EQ(n_masked([](const double x) { return x < 5 ? 0.2 : 0; }), 0);
-  EXPECT_EQ(n_masked([&](const double x) { return std::max(0.0, std::exp(-x / 4) + noise(engine)); }),
-            0);
+  EXPECT_EQ(
+      n_masked([&](const double x) { return std::max(0.0, std::exp(-x / 4) + noise(engine)); }), 0);
 }
 } // namespace
 } // namespace polyfk

@@ -13,10 +13,11 @@ class WithAtlas : public input_checks::WithFolder
 protected:
   WithAtlas()
   {
-    use_atlas({10, 17, 49, 53, 1006, 1009, 2006, 2009},
-              "0 Unknown\n4 Left-Lateral-Ventricle\n10 Left-Thalamus\n17 Left-Hippocampus\n"
-              "49 Right-Thalamus\n53 Right-Hippocampus\n1006 ctx-lh-entorhinal\n"
-              "1009 ctx-lh-inferiortemporal\n2006 ctx-rh-entorhinal\n2009 ctx-rh-inferiortemporal\n");
+    use_atlas(
+        {10, 17, 49, 53, 1006, 1009, 2006, 2009},
+        "0 Unknown\n4 Left-Lateral-Ventricle\n10 Left-Thalamus\n17 Left-Hippocampus\n"
+        "49 Right-Thalamus\n53 Right-Hippocampus\n1006 ctx-lh-entorhinal\n"
+        "1009 ctx-lh-inferiortemporal\n2006 ctx-rh-entorhinal\n2009 ctx-rh-inferiortemporal\n");
   }
 
   void use_atlas(const std::vector<double> &labels, const std::string &names)

@@ -161,7 +161,8 @@ CortexView::CortexView(const PolytopalMesh &mesh, const Atlas *atlas) : mesh(mes
     const double y = margin + (centre[1] - outline.low[1]) / pixel;
     const double z = margin + (outline.high[2] - centre[2]) / pixel;
     Nearest &nearest = kind == 'u' ? unlabelled : cortex;
-    for (int row = std::max(0.0, std::ceil(z - reach[2])); row <= z + reach[2] && row < height; ++row)
+    for (int row = std::max(0.0, std::ceil(z - reach[2])); row <= z + reach[2] && row < height;
+         ++row)
       for (int k = std::max(0.0, std::ceil(y - reach[1])); k <= y + reach[1] && k < width; ++k)
       {
         const std::size_t start = std::size_t(row) * width;
@@ -233,10 +234,10 @@ Map CortexView::draw(const std::string &title, const Samples &samples, const Col
   for (unsigned view = 0; view < n_views; ++view)
   {
     const bool faces_left = view == 0 || view == 3;
-    map.panels.push_back({Picture(width, height),
-                          std::string(view % 2 == 0 ? "left" : "right") +
-                              (view < 2 ? ", lateral" : ", medial"),
-                          {faces_left ? "A" : "P", faces_left ? "P" : "A", "", ""}});
+    map.panels.push_back(
+        {Picture(width, height),
+         std::string(view % 2 == 0 ? "left" : "right") + (view < 2 ? ", lateral" : ", medial"),
+         {faces_left ? "A" : "P", faces_left ? "P" : "A", "", ""}});
     std::transform(depths[view].begin(), depths[view].end(),
                    map.panels.back().picture.pixels.begin(),
                    [&](const float depth) { return std::isnan(depth) ? paint::paper : wall; });

@@ -113,7 +113,9 @@ std::string to_png(const Map &map)
 {
   const Picture &first = map.panels.front().picture;
   const std::size_t n_columns =
-      first.width > 2 * first.height ? 1 : std::min<std::size_t>(map.panels.size() == 4 ? 2 : 3, map.panels.size());
+      first.width > 2 * first.height
+          ? 1
+          : std::min<std::size_t>(map.panels.size() == 4 ? 2 : 3, map.panels.size());
   int row_width = 0;
   int summed_heights = 0;
   for (std::size_t i = 0; i < map.panels.size(); ++i)

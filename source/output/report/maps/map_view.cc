@@ -125,7 +125,9 @@ Map MapView::blank(const std::string &title) const
   return map;
 }
 
-void paint_samples(Map &map, const std::vector<const std::vector<unsigned> *> &pixels, const Samples &samples, const ColourMap colours, ColourBar bar, const std::string &no_value)
+void paint_samples(Map &map, const std::vector<const std::vector<unsigned> *> &pixels,
+                   const Samples &samples, const ColourMap colours, ColourBar bar,
+                   const std::string &no_value)
 {
   constexpr double tolerance = 0.02;
   if (bar.low > bar.high)

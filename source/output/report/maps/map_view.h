@@ -37,8 +37,8 @@ public:
 
   /// Values clearly beyond the ends of @p bar get paints of their own, and so does NaN, for which
   /// the legend says @p no_value.
-  Map draw(const std::string &title, const Samples &samples, ColourMap colours, const ColourBar &bar,
-           const std::string &no_value) const;
+  Map draw(const std::string &title, const Samples &samples, ColourMap colours,
+           const ColourBar &bar, const std::string &no_value) const;
 
   /// Outlined polytopes in the colours of their tissues.
   Map draw_mesh(const Samples &polytopes, const Samples &tissues) const;

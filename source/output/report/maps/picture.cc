@@ -81,7 +81,8 @@ std::string to_png(const Picture &picture, const Palette &palette)
 
   png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
   std::string bytes(size, '\0');
-  if (png_image_write_to_memory(&image, bytes.data(), &size, 0, (shaded.empty() ? picture.pixels : shaded).data(), 0,
+  if (png_image_write_to_memory(&image, bytes.data(), &size, 0,
+                                (shaded.empty() ? picture.pixels : shaded).data(), 0,
                                 palette.data()) == 0)
     throw std::runtime_error(std::string("Cannot make a PNG picture: ") + image.message);
   bytes.resize(size);
