@@ -8,6 +8,8 @@
 
 #include <polyfk/base/format.h>
 
+#include <algorithm>
+
 namespace polyfk
 {
 namespace
@@ -50,9 +52,16 @@ PointMap read_table_map(const Parameters &parameters, const std::string &name, L
     parameters.refuse(constant_tables, "gives values by region, but there is no atlas. Set "
                                        "Atlas/File and Atlas/Names.");
   const Parameter &definition = constant_tables.named(name);
-  const auto values = std::make_shared<const std::map<int, double>>(
-      parse_region_values(read_table_text(parameters, definition, log),
-                          source_name(parameters, definition), name, *atlas));
+  const std::string file = source_name(parameters, definition);
+  const RegionValues given =
+      parse_region_values(read_table_text(parameters, definition, log), file, name, *atlas, log);
+  // A constant may well be 0 in a region, and is not for polyfk to change.
+  for (const double code : missing_codes_in(given))
+    if (code != 0)
+      log.warn(concat(file, " gives ", name, " the value ", code,
+                      ", far from its others. If that is a code for a missing value, leave the "
+                      "cell empty."));
+  const auto values = std::make_shared<const std::map<int, double>>(by_label(given, file, *atlas));
   return [atlas, values](const Point &point)
   {
     const auto found = values->find(atlas->label_at(point));
@@ -74,6 +83,17 @@ std::shared_ptr<const PointMap> read_map(const Parameters &parameters, const Par
       });
 }
 
+/// A map that only a fit's baseline or scale names needs no value where there are no data.
+bool is_used_beyond_fit(const Parameters &parameters, const Parameter &definition)
+{
+  std::string users;
+  for (const Parameter *parameter : parameters.entries())
+    if (parameter->path.rfind("Fit/", 0) != 0 && parameter->path.rfind("Constants/", 0) != 0)
+      users += parameters.text(*parameter) + ' ';
+  const std::vector<const Parameter *> used = constants_used_in(users, parameters);
+  return std::find(used.begin(), used.end(), &definition) != used.end();
+}
+
 /// By fine cell, the ghosts included. Collective.
 std::vector<double> values_in_cells(const Parameters &parameters, const Parameter &list,
                                     const std::string &name, const double elsewhere,
@@ -92,7 +112,7 @@ std::vector<double> values_in_cells(const Parameters &parameters, const Paramete
   const double share = mesh.communicator().sum(missed) / mesh.measure();
   const std::string finding =
       "says nothing about " + significant(100 * share, 3) + " % of the tissue. ";
-  if (share > 0 && std::isnan(elsewhere))
+  if (share > 0 && std::isnan(elsewhere) && is_used_beyond_fit(parameters, list.named(name)))
     parameters.refuse(list.named(name),
                       concat(finding, "Give its value there, as in \"set Elsewhere = ", name,
                              " = 1\" in Constants."));

@@ -121,16 +121,28 @@ Estimate approach(Objective &objective, Estimate estimate, const double toleranc
   }
   return estimate;
 }
-} // namespace
 
-Linearization minimize(Objective &objective, const Stage stage, const Estimate &first)
+/// Whether the way down from @p end leads to runs that fail. Their derivatives count as 0 and the
+/// steps towards them shrink to nothing, and Ceres takes both for convergence.
+bool is_blocked(Objective &objective, const Stage stage, const Linearization &end)
+{
+  if (objective.pool.n_failures() == 0 || end.residuals.empty())
+    return false;
+  const Refits refits(objective.observations, objective.linearize(stage, end.at, true));
+  Estimate next = end.at;
+  for (std::size_t k = 0; k < next.positions.size(); ++k)
+    next.positions[k] = std::clamp(next.positions[k] + refits.steps.back()[k], 0.0, 1.0);
+  return objective.residuals(stage, {next})[0].empty();
+}
+
+Linearization descend(Objective &objective, const Stage stage, const Estimate &first)
 {
   const ceres::Solver::Options options = options_for(stage, objective.observations.data.size());
   const Estimate start =
       stage == Stage::finishing ? approach(objective, first, options.function_tolerance) : first;
   const double norm = std::sqrt(sum_of_squares(objective.residuals(stage, {start})[0]));
   if (!std::isfinite(norm))
-    return {start, {}, {}};
+    return {start, {}, {}, false};
 
   // Ceres would need another run to see that there is nothing left to gain.
   Linearization result = objective.linearize(stage, start);
@@ -157,5 +169,14 @@ Linearization minimize(Objective &objective, const Stage stage, const Estimate &
   result = objective.linearize(stage, estimate);
   result.has_converged = summary.termination_type == ceres::CONVERGENCE;
   return result;
+}
+} // namespace
+
+Linearization minimize(Objective &objective, const Stage stage, const Estimate &first)
+{
+  Linearization end = descend(objective, stage, first);
+  if (stage == Stage::finishing && is_blocked(objective, stage, end))
+    end.has_converged = false;
+  return end;
 }
 } // namespace polyfk
