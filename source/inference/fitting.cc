@@ -1,7 +1,9 @@
 #include "inference/fitting.h"
 
+#include "engine/accuracy/error_estimate.h"
 #include "engine/accuracy/request.h"
 #include "imaging/input_image.h"
+#include "inference/search/refits.h"
 #include "inference/trials/screening.h"
 #include "inference/trials/trial_model.h"
 #include "mesh/mesh_parameters.h"
@@ -25,21 +27,29 @@ constexpr double forecast_reach = 1.5;
 /// each rank has its own, and takes other runs than the rest.
 constexpr long long fewest_shared_polytopes = 2000;
 
-const Parameters &without_request(const Parameters &parameters)
-{
-  if (parameters.text(requested_error) != "none")
-    parameters.refuse(requested_error,
-                      "is given, but what it needs depends on the values that the fit is to find. "
-                      "Run the file once without \"fit\", and put the polytopes that this "
-                      "chooses, and a step, in place of the request.");
-  return parameters;
-}
+/// The first fit of a request takes so many steps.
+constexpr double n_rough_steps = 40;
 } // namespace
 
-Fitting::Fitting(const Parameters &given, const Communicator &ranks, Log &log,
+Parameters Fitting::meet_request(const Parameters &parameters, const Communicator &ranks, Log &log)
+{
+  if (!needs_trials(parameters))
+    return parameters;
+  log.info("Fitting roughly first, to see what the request needs.");
+  Log unheard;
+  Fitting rough(roughly(parameters, FitSettings(parameters).last_time / n_rough_steps, ranks), ranks, unheard);
+  const SearchResult found = search(rough.objective.value(), unheard);
+  const Linearization &optimum = found.tried[found.chosen].optimum;
+  const Parameters best = FitResult(*rough.objective, optimum.at, optimum.residuals)
+                              .parameters(finishing_parameters(parameters, rough.settings, unheard));
+  SetupStore setups(ranks);
+  return Request(best, std::nullopt, setups, log, Steps::fixed).applied_to(parameters);
+}
+
+Fitting::Fitting(const Parameters &parameters, const Communicator &ranks, Log &log,
                  const Fitting *earlier)
-    : settings(without_request(given)), finishing(finishing_parameters(given, settings, log)),
-      pool(ranks, log), given(given), ranks(ranks), log(log),
+    : given(meet_request(parameters, ranks, log)), settings(given), finishing(finishing_parameters(given, settings, log)),
+      pool(ranks, log), ranks(ranks), log(log),
       setups(earlier != nullptr
                  ? earlier->setups
                  : SetupStore(given.integer(mesh_polytopes) >= fewest_shared_polytopes
@@ -123,6 +133,39 @@ void Fitting::warn_of_search(const SearchResult &found)
                " trial runs failed, and counted as bad fits. The first: ", pool.first_failure()));
 }
 
+void Fitting::widen(std::vector<Interval> &intervals, const Linearization &optimum)
+{
+  Log unheard;
+  PhaseClock phases;
+  const Parameters refined = finer(finishing, setups.get(finishing, {}, unheard, phases)->mesh, false);
+  TrialPool finer_pool(ranks, unheard);
+  finer_pool.models = {pool.models[0], std::make_shared<TrialModel>(
+                                           SetupStore(ranks).get(refined, {}, unheard, phases), refined,
+                                           Stage::finishing, settings, observations(), unheard)};
+  Linearization moved = optimum;
+  moved.residuals = Objective(settings, observations(), finer_pool, horizon)
+                        .residuals(Stage::finishing, {optimum.at})[0];
+
+  // One step of Gauss-Newton from each stands in for the two fits.
+  const std::vector<double> before = Refits(observations(), optimum).steps.back();
+  const std::vector<double> after = Refits(observations(), moved).steps.back();
+  const std::vector<Unknown> unknowns = objective.value().unknowns(optimum.at.sites);
+  std::string changes;
+  for (std::size_t k = 0; k < unknowns.size(); ++k)
+  {
+    // The finer run is taken to keep half of the error.
+    const Unknown &unknown = unknowns[k];
+    const double shift = after[k] - before[k];
+    Interval &interval = intervals[k];
+    interval = {unknown.value(std::max(unknown.position(interval.low) - 2 * std::abs(shift), 0.0)),
+                unknown.value(std::min(unknown.position(interval.high) + 2 * std::abs(shift), 1.0))};
+    changes += concat(k > 0 ? ", " : "", unknown.name, " to ",
+                      significant(unknown.value(optimum.at.positions[k] + shift), 4));
+  }
+  log.info(concat("On ", finer_pool.models[1]->describe(), ", the optimum would move ", changes,
+                  ". The intervals are widened for that."));
+}
+
 Mechanism Fitting::fit_alone(const std::string &name) const
 {
   log.info("Fitting again, with " + name + " alone.");
@@ -157,6 +200,8 @@ FitResult Fitting::find()
   const Linearization optimum = found.tried[found.chosen].optimum;
   FitResult result(*objective, optimum.at, optimum.residuals);
   result.intervals = find_intervals(*objective, optimum, log);
+  if (has_request(given))
+    widen(result.intervals, optimum);
   warn_of_search(found);
   result.search = std::move(found);
   if (has_two_mechanisms(given))

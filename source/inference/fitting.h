@@ -12,7 +12,7 @@ class Fitting
 public:
   /// Reads and checks every input, and sets up. The arguments must outlive it.
   /// It shares the set-ups of an @p earlier fit where they will do.
-  Fitting(const Parameters &given, const Communicator &ranks, Log &log,
+  Fitting(const Parameters &parameters, const Communicator &ranks, Log &log,
           const Fitting *earlier = nullptr);
 
   /// The search, the intervals and the verdict. After a signal it throws an Interruption.
@@ -20,6 +20,9 @@ public:
 
   /// Runs the @p result as `fitted.prm` would, and gives it the residuals of that run.
   BestRun confirm(FitResult &result);
+
+  /// With the discretisation that a request has chosen.
+  const Parameters given;
 
   const FitSettings settings;
 
@@ -33,13 +36,19 @@ public:
   std::optional<FitResult> best_so_far() const;
 
 private:
+  /// What a request needs depends on the unknowns, so a rough fit comes first.
+  static Parameters meet_request(const Parameters &parameters, const Communicator &ranks, Log &log);
+
+  /// Runs the @p optimum on a finer discretisation, and widens the @p intervals by as much as that
+  /// would move it.
+  void widen(std::vector<Interval> &intervals, const Linearization &optimum);
+
   void set_up_screening(const PolytopalMesh &mesh);
   void warn_of_search(const SearchResult &found);
 
   /// The fit with only the mechanism of this @p name.
   Mechanism fit_alone(const std::string &name) const;
 
-  const Parameters &given;
   const Communicator ranks;
   Log &log;
 

@@ -22,25 +22,22 @@ const Parameter estimate_error(
     "the activation times move.",
     Role::none);
 
-namespace
+// Agglomerates blur the geometry, so a higher degree alone would miss much of the error.
+Parameters finer(Parameters parameters, const PolytopalMesh &mesh, const bool wants_degree)
 {
-/// Agglomerates blur the geometry, so a higher degree alone would miss much of the error.
-Parameters finer(Parameters parameters, const Evolution &run)
-{
-  const PolytopalMesh &mesh = run.mesh;
   const std::uint64_t n_polytopes = std::uint64_t{3} * mesh.n_global_polytopes();
+  const unsigned degree = parameters.integer(polynomial_degree) +
+                          (wants_degree || n_polytopes > mesh.n_global_cells() ? 1 : 0);
   const TimeGrid grid(parameters);
   const std::string origin = estimate_error.path;
   parameters.set(agglomeration_method.path, is_adapted(parameters) ? "adapted" : "metis", origin)
       .set("Mesh/Agglomeration/Boundary weight", "auto", origin)
       .set(mesh_polytopes.path, concat(2 * n_polytopes > mesh.n_global_cells() ? 0 : n_polytopes),
            origin)
-      .set(polynomial_degree.path,
-           concat(std::min(run.space.degree() + 1, highest_degree(mesh.dimension()))), origin)
+      .set(polynomial_degree.path, concat(std::min(degree, highest_degree(mesh.dimension()))), origin)
       .set(penalty_factor.path, "auto", origin)
       .set(time_step.path, significant(grid.step / 2, 17), origin)
-      // Errors make the front early, so the finer run may need longer to reach the same cells.
-      .set(end_time.path, significant(2 * grid.end, 17), origin);
+      .set(longest_step.path, grid.longest > 0 ? significant(grid.longest / 2, 17) : "auto", origin);
   // Half the tolerance over twice the time halves the steps of a second-order scheme.
   if (grid.tolerance)
     parameters.set(time_tolerance.path,
@@ -48,6 +45,8 @@ Parameters finer(Parameters parameters, const Evolution &run)
   return parameters;
 }
 
+namespace
+{
 /// Runs until all but a thousandth of the cells with @p coarse_times have been activated too.
 /// Returns why it could not, or nothing.
 std::string catch_up(Evolution &fine, Activation &activation,
@@ -95,7 +94,9 @@ std::optional<ErrorEstimate> estimate_activation_error(const Evolution &run,
                              [](const double time) { return !std::isnan(time); })))
     return give_up("nothing was activated");
 
-  const Parameters refined = finer(parameters, run);
+  // Errors make the front early, so the finer run may need longer to reach the same cells.
+  Parameters refined = finer(parameters, run.mesh, true);
+  refined.set(end_time.path, significant(2 * parameters.number(end_time), 17), estimate_error.path);
   Log unheard;
   std::optional<Evolution> fine;
   try

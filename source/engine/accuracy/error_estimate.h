@@ -7,6 +7,10 @@ namespace polyfk
 {
 extern const Parameter estimate_error;
 
+/// With three times the polytopes of the @p mesh, or all its cells, and half the steps. The degree
+/// rises by one if the caller @p wants_degree, or if the cells are too few.
+Parameters finer(Parameters parameters, const PolytopalMesh &mesh, bool wants_degree);
+
 struct ErrorEstimate
 {
   /// By owned fine cell: the run's activation time less the finer run's. NaN where one has none.

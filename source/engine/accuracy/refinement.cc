@@ -3,18 +3,17 @@
 #include "dg/basis/space_internals.h"
 #include "dg/operators/penalty.h"
 #include "engine/accuracy/extrapolation.h"
+#include "engine/accuracy/fine_cells.h"
 #include "engine/accuracy/grading.h"
 #include "engine/accuracy/memory.h"
 #include "engine/accuracy/step_refinement.h"
 #include "input/text.h"
 #include "mesh/agglomeration/agglomeration.h"
-#include "mesh/agglomeration/cell_graph.h"
 #include "mesh/mesh_parameters.h"
 #include "solver/stepping.h"
 #include "solver/time_grid.h"
 
 #include <polyfk/base/format.h>
-#include <polyfk/mesh/mesh_source.h>
 
 #include <algorithm>
 #include <cmath>
@@ -46,20 +45,19 @@ public:
   Ladder(const Parameters &given, const Goal &goal, const Freedom freedom, const Steps steps, SetupStore &setups,
          Log &log)
       : given(given), parameters(given), freedom(freedom), steps(steps), setups(setups), log(log),
-        ranks(setups.communicator()), trials(goal, ranks)
+        ranks(setups.communicator()), cells(given, ranks), trials(goal, ranks)
   {
     if (freedom.of_scheme || !freedom.of_steps)
       set(time_scheme, split_scheme);
     set(longest_step, "auto");
     set(time_tolerance, trial_tolerance(parameters, goal.activation));
-    read_fine_mesh();
-    if (freedom.of_margin && n_cells < 1e5)
+    if (freedom.of_margin && cells.count < 1e5)
       set(penalty_margin, getenv("MARGIN") ? getenv("MARGIN") : "2.5");
   }
 
   Refinement run()
   {
-    climb(freedom.of_polytopes ? first_guess() : 0,
+    climb(freedom.of_polytopes ? cells.few() : 0,
           freedom.of_degree ? usual_degree : given.integer(polynomial_degree));
     while (!(found.error <= share_of_space) && add_trial())
       ;
@@ -77,29 +75,6 @@ private:
   void set(const Parameter &parameter, const std::string &value)
   {
     parameters.set(parameter.path, value, "Accuracy");
-  }
-
-  void read_fine_mesh()
-  {
-    ranks.collectively(
-        [&]
-        {
-          Log unheard;
-          const std::unique_ptr<FineMesh> fine =
-              MeshSourceRegistry::create(parameters.text(mesh_source), parameters, unheard);
-          dimension = fine->data.dimension;
-          n_cells = fine->n_cells() * std::exp2(dimension * parameters.integer(mesh_refinements));
-          fewest = connected_pieces(*fine).count;
-        });
-    if (parameters.integer(mesh_refinements) > 0)
-      fewest = std::min(fewest * ranks.size(), n_cells);
-  }
-
-  /// Few enough that the trial costs little more than reading the fine cells.
-  double first_guess() const
-  {
-    const double usual = std::min(dimension == 2 ? 400.0 : 3500.0, std::max(n_cells / 12, 20.0));
-    return std::min(std::max(usual, least_ratio * fewest), n_cells);
   }
 
   /// With 0 polytopes, it takes those that are set.
@@ -200,6 +175,15 @@ private:
       set(time_tolerance, trial_tolerance(parameters, longest));
       return true;
     }
+
+    // In 2D, a factorisation costs less than very many products.
+    if (cells.dimension == 2 && trial.products_per_step > 200 && freedom.of_scheme &&
+        freedom.of_steps && steps == Steps::controlled && parameters.text(time_scheme) == split_scheme)
+    {
+      log.info("The diffusion is too stiff for the split scheme to pay, so the run takes BDF3.");
+      set(time_scheme, "BDF3");
+      return true;
+    }
     return false;
   }
 
@@ -231,7 +215,7 @@ private:
 
   double most(const unsigned degree) const
   {
-    return std::floor(std::min(n_cells, trials.most_polytopes(degree)));
+    return std::floor(std::min(cells.count, trials.most_polytopes(degree)));
   }
 
   /// What the indicator of the finest trial foretells for another.
@@ -248,7 +232,7 @@ private:
     const double n_polytopes = std::floor(top.n_polytopes / least_ratio);
     const bool lacks_one = rungs.size() == 1 || (rungs[rungs.size() - 2].degree == top.degree &&
                                                  1.7 * rungs[rungs.size() - 2].n_polytopes < n_polytopes);
-    if (std::exchange(has_partner, true) || !lacks_one || n_polytopes < fewest)
+    if (std::exchange(has_partner, true) || !lacks_one || n_polytopes < cells.n_pieces)
       return false;
     SetupStore apart(ranks);
     add(attempt(n_polytopes, top.degree, apart));
@@ -263,7 +247,7 @@ private:
     while (ratio < greatest_ratio && foretold(ratio * top.n_polytopes, top.degree) > aim)
       ratio *= 1.1;
     if (rungs.size() > 1)
-      ratio = std::max(ratio, std::min(std::pow(found.error / aim, dimension / 3.0), 5.0));
+      ratio = std::max(ratio, std::min(std::pow(found.error / aim, cells.dimension / 3.0), 5.0));
     return ratio;
   }
 
@@ -288,7 +272,7 @@ private:
   {
     const TrialRun &top = rungs.back();
     double best = HUGE_VAL;
-    for (unsigned degree = top.degree; degree <= last_degree && most(degree) >= fewest; ++degree)
+    for (unsigned degree = top.degree; degree <= last_degree && most(degree) >= cells.n_pieces; ++degree)
       best = std::min(best, foretold(most(degree), degree));
     return rungs.size() > 1 && best > 5 && found.error > 5;
   }
@@ -300,7 +284,7 @@ private:
     if (looks_good && add_partner())
       return true;
 
-    const unsigned last_degree = freedom.of_degree ? highest_degree(dimension) - 2 : degree;
+    const unsigned last_degree = freedom.of_degree ? highest_degree(cells.dimension) - 2 : degree;
     const bool has_hope = !freedom.of_polytopes || rungs.empty() || !is_hopeless(last_degree);
     if (has_hope && freedom.of_polytopes && most(degree) > 1.4 * n_now)
     {
@@ -326,7 +310,7 @@ private:
 
   void name_limit(const unsigned last_degree)
   {
-    if (rungs.size() == 1 && highest.second == last_degree && n_cells < least_ratio * fewest)
+    if (rungs.size() == 1 && highest.second == last_degree && cells.count < least_ratio * cells.n_pieces)
       return;
     const bool has_wide_cells =
         !rungs.empty() && trials.in_goals(rungs.back().indicated.of_wide_cells, rungs.back()) > 0.5;
@@ -334,11 +318,11 @@ private:
       limit = "the front is far narrower than the fine cells in places";
     else if (!freedom.of_polytopes)
       limit = "the polytopes that are set allow no more";
-    else if (most(highest.second) >= n_cells)
-      limit = concat("the ", std::llround(n_cells), " fine cells allow no more");
+    else if (most(highest.second) >= cells.count)
+      limit = concat("the ", std::llround(cells.count), " fine cells allow no more");
     else
       limit = concat("the ", significant(usable_memory(ranks) / 1e9, 2), " GB of memory allow no more");
-    remedy = has_wide_cells || (freedom.of_polytopes && most(highest.second) >= n_cells)
+    remedy = has_wide_cells || (freedom.of_polytopes && most(highest.second) >= cells.count)
                  ? "use a finer image or mesh"
              : freedom.of_polytopes ? "use more machines"
                                     : "leave the polytopes to polyfk";
@@ -354,14 +338,11 @@ private:
   SetupStore &setups;
   Log &log;
   const Communicator ranks;
+  const FineCells cells;
   Trials trials;
 
   /// Whether the goal on the regional means follows their size.
   bool is_relative = false;
-
-  unsigned dimension = 0;
-  double n_cells = 0;
-  double fewest = 1;
 
   /// By rising resolution, and what they say of the last.
   std::vector<TrialRun> rungs;

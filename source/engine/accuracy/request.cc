@@ -2,6 +2,7 @@
 
 #include "dg/basis/space_internals.h"
 #include "dg/operators/penalty.h"
+#include "engine/accuracy/fine_cells.h"
 #include "input/parameter_store.h"
 #include "input/pattern.h"
 #include "mesh/agglomeration/agglomeration.h"
@@ -54,11 +55,19 @@ Freedom freedom_in(const Parameters &parameters)
   const auto is_free = [&](const Parameter &parameter) { return !is_set(parameters, parameter); };
   const bool of_polytopes = is_free(mesh_polytopes) && parameters.text(agglomeration_method) != "given";
   return {of_polytopes,
-          of_polytopes && is_free(polytope_density) && is_adapted(parameters),
+          of_polytopes && is_free(polytope_density) && (is_free(agglomeration_method) || is_adapted(parameters)),
           of_polytopes && is_free(penalty_margin),
           is_free(polynomial_degree),
           is_free(time_scheme),
           is_free(time_step) && is_free(time_tolerance) && is_free(longest_step)};
+}
+
+void choose_methods(Parameters &parameters)
+{
+  if (!is_set(parameters, agglomeration_method))
+    parameters.set(agglomeration_method.path, "adapted", "Accuracy");
+  if (!is_set(parameters, time_scheme))
+    parameters.set(time_scheme.path, split_scheme, "Accuracy");
 }
 
 std::string describe_choice(const Parameters &parameters)
@@ -128,6 +137,23 @@ bool has_request(const Parameters &parameters)
          parameters.text(requested_regional_error) != "none";
 }
 
+bool needs_trials(const Parameters &parameters)
+{
+  const Freedom freedom = freedom_in(parameters);
+  return has_request(parameters) && (freedom.of_polytopes || freedom.of_degree || freedom.of_steps);
+}
+
+Parameters roughly(Parameters parameters, const double step, const Communicator &ranks)
+{
+  choose_methods(parameters);
+  const Freedom freedom = freedom_in(parameters);
+  if (freedom.of_polytopes)
+    parameters.set(mesh_polytopes.path, concat(std::llround(FineCells(parameters, ranks).few())));
+  if (freedom.of_steps)
+    parameters.set(time_step.path, significant(step, 15));
+  return parameters.set(requested_error.path, "none").set(requested_regional_error.path, "none");
+}
+
 Request::Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups,
                  Log &log, const Steps steps)
     : parameters(std::move(given))
@@ -154,14 +180,11 @@ void Request::choose(SetupStore &setups, Log &log, const Steps steps)
   for (const Parameter *parameter : open_to_choice())
     if (is_set(parameters, *parameter))
       kept += (kept.empty() ? "" : ", ") + parameter->path;
-  if (!is_set(parameters, agglomeration_method))
-    parameters.set(agglomeration_method.path, "adapted", "Accuracy");
   const Freedom freedom = freedom_in(parameters);
-  if (freedom.of_scheme)
-    parameters.set(time_scheme.path, split_scheme, "Accuracy");
+  choose_methods(parameters);
   if (!kept.empty())
     log.info("These are set, and so are not chosen: " + kept + ".");
-  if (!freedom.of_polytopes && !freedom.of_degree && !freedom.of_steps)
+  if (!needs_trials(parameters))
     return log.info("That leaves nothing to choose, so there are no trials to measure the error.");
 
   const Goal asked{number_or_infinity(parameters, requested_error),
@@ -186,6 +209,14 @@ void Request::choose(SetupStore &setups, Log &log, const Steps steps)
                 std::isfinite(found.goal.regional) ? error * found.goal.regional : NAN};
   log.info(concat("For ", found.goal.describe(1), ", ", describe_choice(parameters), ".",
                   std::isfinite(error) ? concat(" The trials put its error at ", found.goal.describe(error), ".") : ""));
+}
+
+Parameters Request::applied_to(Parameters others) const
+{
+  for (const Parameter *parameter : open_to_choice())
+    if (!is_set(others, *parameter))
+      others.set(parameter->path, parameters.text(*parameter), "Accuracy");
+  return others;
 }
 
 void Request::save(Archive &archive) const

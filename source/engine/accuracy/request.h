@@ -12,6 +12,12 @@ extern const Parameter requested_regional_error;
 
 bool has_request(const Parameters &parameters);
 
+/// Whether there is a request, and the user has left something to it.
+bool needs_trials(const Parameters &parameters);
+
+/// Without a request, and wherever it would choose, with few polytopes and the @p step. Collective.
+Parameters roughly(Parameters parameters, double step, const Communicator &ranks);
+
 class Request
 {
 public:
@@ -19,6 +25,9 @@ public:
   /// the choice of its @p checkpoint. The last trial's set-up stays in @p setups. Collective.
   Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups, Log &log,
           Steps steps = Steps::controlled);
+
+  /// The @p others with its choice, for a problem that differs in its constants or its start.
+  Parameters applied_to(Parameters others) const;
 
   void save(Archive &archive) const;
 
