@@ -3,12 +3,14 @@
 A problem is drawn in voxels and in a time of its own. polyfk gets it in other units.
 """
 
+import itertools
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import nibabel
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
@@ -56,13 +58,13 @@ def draw_shape(random: Any, shape: str) -> Any:
         inside = (y < random.integers(2, 7)) | (
             (x + 2 * np.sin(y / 4)) % random.integers(6, 12) < random.integers(3, 6))
     elif shape == "bar 3D":
-        inside = np.ones((random.integers(40, 70), *random.integers(2, 6, 2)), bool)
+        inside = np.ones((random.integers(36, 60), *random.integers(2, 5, 2)), bool)
     elif shape == "helix 3D":
         angle = 2 * np.pi * random.uniform(1.2, 2) * s
         inside = tube((24, 20, 20), [np.array([2 + 20 * s, 10 + 7 * np.cos(angle),
-                                               10 + 7 * np.sin(angle)])], random.uniform(1, 2))
+                                               10 + 7 * np.sin(angle)])], random.uniform(1, 1.7))
     elif shape == "sheet 3D":
-        x, y, z = np.indices((32, 12, 16))
+        x, y, z = np.indices((32, 6, 16))
         inside = np.abs(z - 8 - 5 * np.sin(x / random.uniform(2.5, 5) + y / 9)) < 1.6
     else:
         size = (44, 36, 36) if shape == "tree 3D" else (76, 76)
@@ -72,6 +74,28 @@ def draw_shape(random: Any, shape: str) -> Any:
     pieces = ndimage.label(inside)[0]
     inside = pieces == np.bincount(pieces[inside]).argmax()
     return inside[ndimage.find_objects(1 * inside)[0]]
+
+
+def without_corner_contacts(fast: Any, inside: Any) -> Any:
+    """Slows the voxels around each edge or corner by which alone two fast ones touch.
+
+    There the solution is so singular that no solver converges, and there would be no truth.
+    """
+    fast = fast & inside
+    blocks = [shape for shape in itertools.product([1, 2], repeat=fast.ndim) if np.prod(shape) > 2]
+    count = -1
+    while count != (count := fast.sum()):
+        for shape in blocks:
+            size = int(np.prod(shape))
+            is_split = np.array([ndimage.label(np.reshape(bits, shape))[1] > 1
+                                 for bits in itertools.product([0, 1], repeat=size)])
+            axes = tuple(range(-fast.ndim, 0))
+            codes = (sliding_window_view(fast, shape) *
+                     2**np.arange(size)[::-1].reshape(shape)).sum(axis=axes)
+            has_slow = sliding_window_view(inside & ~fast, shape).any(axis=axes)
+            for corner in np.argwhere(is_split[codes] & has_slow):
+                fast[tuple(slice(low, low + n) for low, n in zip(corner, shape))] = False
+    return fast
 
 
 def travel_times(slowness: Any, start: Any) -> Any:
@@ -100,12 +124,21 @@ class HardProblem:
     step: float
     end: float
     threshold: float
-    degree: int
 
-    def truth(self, refinement: int = 1) -> Any:
-        """By voxel of the tissue, in polyfk's unit of time."""
-        return self.clock * activation_times(self.equations, self.degree + 2 * (refinement - 1),
-                                             self.step / refinement, self.end, self.threshold)
+    def truth(self, further_degrees: int = 0) -> Any:
+        """By voxel of the tissue, in polyfk's unit of time.
+
+        In 3D it is extrapolated from two degrees: inward edges hold the error to degree^(-8/3).
+        """
+        def times(degree: int) -> Any:
+            return self.clock * activation_times(self.equations, degree + further_degrees,
+                                                 self.step, self.end, self.threshold)
+
+        if self.equations.tissues.ndim == 2:
+            return times(4)
+        coarse, fine = times(2), times(3)
+        gain = ((3 + further_degrees) / (2 + further_degrees))**(8 / 3)
+        return fine + np.nan_to_num(fine - coarse) / (gain - 1)
 
     def error(self, image: Any, truth: Any) -> float:
         """The mean where either has a time. Where only one has, the other counts as the end."""
@@ -153,6 +186,8 @@ class Draw:
             second = np.abs(noise) < np.quantile(np.abs(noise[inside]), random.uniform(0.1, 0.3))
         else:
             second = noise > np.median(noise[inside])
+        if kind != "uniform" and min(inside.shape) > 1:
+            second = without_corner_contacts(second ^ (contrast < 1), inside) ^ (contrast < 1)
         diffusion = np.full((3, inside.ndim), width**2 * self.rate)
         if kind == "fibres":
             diffusion[2, 0] *= min(contrast, 30)
@@ -290,7 +325,7 @@ class Draw:
                           "Output/Activation threshold": threshold}
         request = float(f"{self.log_uniform(0.08, 0.6) / self.rate * self.clock:.2g}")
         return HardProblem(", ".join(self.kinds), self.settings, request, equations, self.clock,
-                           step, end, threshold, 4 if tissues.ndim == 2 else 2)
+                           step, end, threshold)
 
     def use_box(self, image: Path) -> None:
         size = self.inside.shape

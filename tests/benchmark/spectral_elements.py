@@ -79,8 +79,7 @@ def number_nodes(inside: Any, degree: int) -> Any:
 
 def activation_times(equations: Equations, degree: int, step: float, end: float,
                      threshold: float) -> Any:
-    """At the centres of the voxels, in their order in C; NaN where not reached. The degree is even.
-    """
+    """At the centres of the voxels, in their order in C; NaN where not reached."""
     inside = equations.tissues > 0
     dim = inside.ndim
     nodes, weights, stiffness = lobatto(degree)
@@ -132,8 +131,9 @@ def activation_times(equations: Equations, degree: int, step: float, end: float,
         return rates
 
     state = np.array([start(places) + np.zeros(n_nodes) for start in equations.initial])
-    centres = number[:, number.shape[1] // 2]
-    history = [state[0, centres]]
+    at_centre = legendre.legvander(0.0, degree) @ np.linalg.inv(legendre.legvander(nodes, degree))
+    centres = product([at_centre] * dim).toarray()[0]
+    history = [state[0, number] @ centres]
     for time in step * np.arange(np.ceil(end / step) + 2):
         middle = time + step / 2
         if equations.dirichlet:
@@ -150,7 +150,7 @@ def activation_times(equations: Equations, degree: int, step: float, end: float,
         held = state[:, fixed]
         state = (start + step * sum(w * (f + s) for w, f, s in zip(WEIGHTS, fast, slow))) / mass
         state[:, fixed] = held
-        history.append(state[0, centres])
+        history.append(state[0, number] @ centres)
         if history[-1].min() > threshold:
             break
     times = step * crossings(np.array(history), threshold)

@@ -28,6 +28,9 @@ constexpr double varied_jump_factor_3d = 5.5;
 /// Without the adaptation, and again without the correction, a jump stands for this much more.
 constexpr double further_jump_factor = 2.25;
 
+/// At the corners of a voxel's own faces, a jump stands for this much more.
+constexpr double corner_factor = 2;
+
 /// No degree follows a front across a fine cell that is so many times as wide as it.
 constexpr double widest_cell = 4;
 
@@ -101,8 +104,9 @@ ErrorSources::Error ErrorSources::of(const Source &source, const double n_parts,
   // A front that runs less early travels for longer. Corners and kinks hold the jumps to h^1.5 / √p.
   const double early = source.influence * source.crossing * then * (1 + now) / (1 + then);
   const double hidden = is_cells ? 0 : source.influence * hidden_delay * scale;
-  return {early + hidden, source.weight * source.jump * sharpening * std::sqrt(scale),
-          is_cells ? early : hidden, cell_length > widest_cell ? early + hidden : 0,
+  const double jumps = source.weight * source.jump * sharpening * std::sqrt(scale);
+  return {early + hidden, jumps,
+          is_cells ? early + corner_factor * jumps : hidden, cell_length > widest_cell ? early + hidden : 0,
  source.influence * source.crossing * std::max(0.0, haste - 5 * lag(length, degree, dimension))};
 }
 
@@ -120,6 +124,18 @@ ErrorSources::Error ErrorSources::sum(const Communicator &ranks, const double n_
   return {sums[0], sums[1], sums[2], sums[3], sums[4]};
 }
 
+double ErrorSources::cell_length(const Communicator &ranks) const
+{
+  std::array<double, 2> sums{};
+  for (const Source &source : all)
+  {
+    sums[0] += source.influence * source.crossing;
+    sums[1] += source.influence * source.crossing * source.front.cell_length;
+  }
+  ranks.sum_each(sums);
+  return sums[0] > 0 ? sums[1] / sums[0] : 0;
+}
+
 ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameters, const double height)
     : run(run), threshold(std::min(height, parameters.number(activation_threshold))), ghosts(run.mesh, run.space.dofs_per_polytope()),
       is_split(run.engine->stepping.scheme.splits),
@@ -127,14 +143,14 @@ ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameter
           (is_adapted(parameters) ? 1 : further_jump_factor) *
           (corrects_stiffness(parameters) ? 1 : further_jump_factor)),
       jump_factor(jump_factor_of(run)), edge(run), records(run.mesh.polytopes().size()),
-      fronts(records.size()), can_judge(!run.engine->transport)
+      fronts(records.size())
 {
 }
 
 void ErrorIndicator::observe(const TimeLevel &level)
 {
   // A snapshot within a step tells nothing new.
-  if (level.time < run.stepper.time() || !can_judge || run.divergence)
+  if (level.time < run.stepper.time() || !is_complete || run.divergence)
     return;
   const double step = level.time - std::exchange(last_time, level.time);
   edge.observe(level, step);
@@ -205,8 +221,6 @@ ErrorSources ErrorIndicator::by_polytope() const
 {
   const PolytopalMesh &mesh = run.mesh;
   ErrorSources result{mesh.dimension(), run.space.degree()};
-  if (!can_judge)
-    return result;
   const BlockPattern &pattern = run.diffusion().internals().pattern;
   std::vector<std::array<unsigned, 2>> neighbors;
   pattern.for_each_coupling(
@@ -247,7 +261,9 @@ void ErrorIndicator::finish(Summary &summary)
   double of_polytopes = no_value;
   double of_steps = no_value;
   double of_wide_cells = no_value;
-  if (can_judge && !run.divergence && summary.number("activation/fraction") > 0)
+
+  // Its rules know only fronts that travel from neighbour to neighbour.
+  if (is_complete && !run.engine->transport && !run.divergence && summary.number("activation/fraction") > 0)
   {
     const ErrorSources found = by_polytope();
     const ErrorSources::Error error = found.sum(run.mesh.communicator(), 1, found.degree);
@@ -267,7 +283,7 @@ void ErrorIndicator::finish(Summary &summary)
 
 void ErrorIndicator::save(Archive &archive) const
 {
-  if (!can_judge)
+  if (!is_complete)
     return;
   edge.save(archive);
   archive.put_distributed("indicator/fronts", fronts);
@@ -277,8 +293,8 @@ void ErrorIndicator::save(Archive &archive) const
 
 void ErrorIndicator::load(const Archive &archive)
 {
-  can_judge = archive.has("indicator/fronts");
-  if (!can_judge)
+  is_complete = archive.has("indicator/fronts");
+  if (!is_complete)
     return;
   edge.load(archive);
   archive.get_distributed("indicator/fronts", fronts);

@@ -37,12 +37,12 @@ struct ErrorSources
     /// Of folds, and of jumps in the coefficients.
     double of_jumps = 0;
 
-    /// The parts of the first that more polytopes may leave as they are: that of single cells and
-    /// of hidden layers, and that of cells which are wider than the front at any degree.
+    /// What more polytopes may leave as it is: the error of single cells and of hidden layers, and
+    /// that of cells which are wider than the front at any degree.
     double unseen = 0;
     double of_wide_cells = 0;
 
-    /// The part of the first that noise has caused, and that the polytopes' length does not explain.
+    /// The part that noise has caused, and that the polytopes' length does not explain.
     double of_noise = 0;
   };
 
@@ -51,6 +51,9 @@ struct ErrorSources
 
   /// The sum of that over all polytopes. Collective.
   Error sum(const Communicator &ranks, double n_parts, unsigned new_degree) const;
+
+  /// The mean of Front::cell_length along the front's paths. Collective.
+  double cell_length(const Communicator &ranks) const;
 
   unsigned dimension = 0;
   unsigned degree = 0;
@@ -73,7 +76,7 @@ public:
   void save(Archive &archive) const override;
   void load(const Archive &archive) override;
 
-  /// None if it cannot judge the run. Collective.
+  /// Collective.
   ErrorSources by_polytope() const;
 
   /// By owned fine cell, the error that polytopes like its own would cause; NaN where the front has
@@ -114,7 +117,7 @@ private:
   std::vector<LeadingEdge::Front> fronts;
   double last_time = 0;
 
-  /// It knows no transport, and the checkpoints of earlier releases lack what it has seen.
-  bool can_judge;
+  /// The checkpoints of earlier releases lack what it has seen.
+  bool is_complete = true;
 };
 } // namespace polyfk

@@ -56,7 +56,7 @@ Extrapolation extrapolate(const std::vector<TrialRun> &ladder, const Trials &tri
   const double unseen = std::max(own.of_wide_cells, fine.degree > middle.degree ? 0 : std::min(own.unseen, middle.indicated.unseen));
   const double error = difference / (std::pow(refinement, order) - 1) + trials.in_goals(unseen, fine);
 
-  // Two runs can agree by chance.
-  return {ladder.size() > 2 ? error : std::max(error, trials.in_goals(own.total(), fine) / 2), order};
+  // Two runs can agree by chance, and three where the fast error has just died out.
+  return {std::max(error, trials.in_goals(ladder.size() > 2 ? own.of_jumps / 2 : own.total(), fine)), order};
 }
 } // namespace polyfk

@@ -8,6 +8,7 @@
 #include "engine/accuracy/memory.h"
 #include "engine/accuracy/step_refinement.h"
 #include "input/text.h"
+#include "linalg/preconditioners/preconditioner.h"
 #include "mesh/agglomeration/agglomeration.h"
 #include "mesh/mesh_parameters.h"
 #include "solver/stepping.h"
@@ -51,8 +52,6 @@ public:
       set(time_scheme, split_scheme);
     set(longest_step, "auto");
     set(time_tolerance, trial_tolerance(parameters, goal.activation));
-    if (freedom.of_margin && cells.count < 1e5)
-      set(penalty_margin, getenv("MARGIN") ? getenv("MARGIN") : "2.5");
   }
 
   Refinement run()
@@ -138,6 +137,11 @@ private:
       trial = attempt(n_polytopes, degree, setups);
     }
     shorten_noisy_steps(trial);
+
+    // A front so narrow needs polytopes of few cells. Those are rectangles, on which a small margin
+    // lets a mode of jumps decay too slowly.
+    if (freedom.of_margin && trial.sources.cell_length(ranks) > 0.7)
+      set(penalty_margin, "2.5");
     highest = {trial.n_polytopes, degree};
     has_partner = false;
     if (!trial.failure.empty())
@@ -176,11 +180,19 @@ private:
       return true;
     }
 
-    // In 2D, a factorisation costs less than very many products.
-    if (cells.dimension == 2 && trial.products_per_step > 200 && freedom.of_scheme &&
-        freedom.of_steps && steps == Steps::controlled && parameters.text(time_scheme) == split_scheme)
+    return changes_scheme(trial);
+  }
+
+  /// On a flat or a small mesh, a factorisation costs less than very many products.
+  bool changes_scheme(const TrialRun &trial)
+  {
+    if (trial.products_per_step > 200 && (cells.dimension == 2 || cells.count <= 2000) &&
+        freedom.of_scheme && freedom.of_steps && steps == Steps::controlled &&
+        parameters.text(time_scheme) == split_scheme)
     {
       log.info("The diffusion is too stiff for the split scheme to pay, so the run takes BDF3.");
+      if (cells.dimension == 3 && parameters.text(preconditioner_choice) == "auto")
+        set(preconditioner_choice, "Cholesky");
       set(time_scheme, "BDF3");
       return true;
     }

@@ -5,6 +5,7 @@
 #include "engine/accuracy/fine_cells.h"
 #include "input/parameter_store.h"
 #include "input/pattern.h"
+#include "linalg/preconditioners/preconditioner.h"
 #include "mesh/agglomeration/agglomeration.h"
 #include "mesh/mesh_parameters.h"
 #include "model/adapted/polytope_density.h"
@@ -34,10 +35,10 @@ namespace
 /// A request is refused if the trials cannot vouch for this multiple of it.
 constexpr double far_out_of_reach = 2;
 
-std::array<const Parameter *, 9> open_to_choice()
+std::array<const Parameter *, 10> open_to_choice()
 {
   return {&agglomeration_method, &mesh_polytopes, &polytope_density, &penalty_margin,
-          &polynomial_degree,    &time_scheme,    &time_step,        &time_tolerance, &longest_step};
+          &polynomial_degree,    &time_scheme,    &time_step,        &time_tolerance, &longest_step, &preconditioner_choice};
 }
 
 bool is_set(const Parameters &parameters, const Parameter &parameter)
