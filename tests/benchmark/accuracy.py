@@ -1,17 +1,17 @@
 """The error indicator and `Accuracy/Activation error` against the true error.
 
     /usr/bin/python3 tests/benchmark/accuracy.py [--data FOLDER] [--keep FOLDER]
-        [--problems NAME,...] [PART ...]
+        [--problems NAME,...] [--against PROGRAM] [PART ...]
 
 The parts are indicator and requests; without any, both run. The FOLDER of --data has the voxel
 solver in peer/. That of --keep saves the references for the next time. Everything runs on one
-rank, and seconds are the processor's, for the whole process.
+rank, and seconds are the processor's, for the whole process. Requests are also timed with the other
+PROGRAM, if there is one.
 """
 
 import argparse
-import math
-import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -54,47 +54,20 @@ def indicator(case: Case, ratios: Ratios) -> None:
                 figure / error)
 
 
-def best_fixed(case: Case, request: float, count: int) -> tuple[int, Result] | None:
-    """The fewest adapted polytopes of degree 2 that meet the request, to within a third."""
-    step = min(0.75, 1.5 * math.sqrt(request * case.problem.rate))
-    met: dict[int, Result] = {}
-    missed = False
-    most = 40000 if case.problem.domain == "brain" else 8000
-    while count >= 20:
-        count = min(count, most)
-        result = fixed(case, "adapted", 2, count, step)
-        if true_error(case, result) <= request:
-            met[count] = result
-            if missed:
-                break
-            count = count * 2 // 3
-        elif met:
-            break
-        elif count == most:
-            return None
-        else:
-            missed, count, step = True, count * 3 // 2, step * 0.7
-    return min(met.items(), key=lambda item: item[1].seconds)
-
-
-def requests(case: Case, ratios: Ratios) -> None:
-    for request in (0.5, 0.15) if case.problem.domain == "brain" else (0.5, 0.15, 0.05):
-        try:
-            result = case.run({"Accuracy/Activation error": request})
-        except subprocess.CalledProcessError:
-            print(f"  asked for {request}: refused", flush=True)
-            continue
+def requests(case: Case, ratios: Ratios, other: Path | None) -> None:
+    for request in (0.5, 0.15):
+        settings = {"Accuracy/Activation error": request}
+        result = case.run(settings)
         summary: Any = result.summary
         error = true_error(case, result)
-        count, best = (best_fixed(case, request, summary["polytopes"] * 2 // 3)
-                       or (summary["polytopes"], result))
+        found = {"error / request": error / request,
+                 "measured error / error": summary["accuracy"]["activation_error"] / error}
+        if other:
+            found["seconds / those of the other"] = result.seconds / case.run(settings, other).seconds
         print(f"  asked for {request}: {summary['polytopes']} polytopes of degree "
-              f"{summary['degree']}, {summary['steps']} steps, error {error:.3f} "
-              f"({error / request:.2f} times), indicator "
-              f"{summary['activation']['error_indicator']:.3f}; {result.seconds:.1f} s, against "
-              f"{best.seconds:.1f} s with {count}", flush=True)
-        for name, ratio in [("error / request", error / request),
-                            ("seconds / best fixed", result.seconds / best.seconds)]:
+              f"{summary['degree']}, {summary['steps']} steps, {result.seconds:.1f} s; "
+              + ", ".join(f"{name} {ratio:.2f}" for name, ratio in found.items()), flush=True)
+        for name, ratio in found.items():
             ratios.setdefault((case.problem.calibrates, name), []).append(ratio)
 
 
@@ -104,8 +77,11 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--keep", type=Path)
     parser.add_argument("--problems", default=",".join(problem.name for problem in PROBLEMS))
+    parser.add_argument("--against", type=Path)
     arguments = parser.parse_args()
-    parts = {"indicator": indicator, "requests": requests}
+    parts: dict[str, Callable[[Case, Ratios], None]] = {
+        "indicator": indicator,
+        "requests": lambda case, ratios: requests(case, ratios, arguments.against)}
     problems = {problem.name: problem for problem in PROBLEMS}
     names = arguments.problems.split(",")
     if not (set(arguments.parts) <= set(parts) and set(names) <= set(problems)):

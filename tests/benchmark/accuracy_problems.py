@@ -131,12 +131,12 @@ class Case:
             nibabel.save(self.measured_fibres().slicer[tuple(box)], file)
         return file
 
-    def run(self, settings: dict[str, Any]) -> Result:
+    def run(self, settings: dict[str, Any], program: Path = ROOT / "build/polyfk") -> Result:
         with tempfile.TemporaryDirectory(dir=self.folder) as name:
             output = Path(name) / "output"
             file = Path(name) / "case.prm"
             file.write_text(f"subsection Output\n  set Directory = {output}\nend\n")
-            command = [str(ROOT / "build/polyfk"), str(file)]
+            command = [str(program), str(file)]
             for path, value in {**self.settings, **settings}.items():
                 command += ["--set", f"{path}={value}"]
             start = sum(os.times()[2:4])

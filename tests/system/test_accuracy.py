@@ -54,6 +54,7 @@ def test_the_indicator_follows_the_error(polyfk, folds, method, degree, count, m
     found = run.summary["activation"]
     assert 0.05 < error(run) < 2
     assert 1 / 3 < found["error_indicator"] / error(run) < most
+    assert run.summary["accuracy"]["basis"] == "indicated"
     assert found["error_in_space"] > 5 * found["error_in_time"]
     assert f"these times at {found['error_indicator']:.2g}" in run.stdout
     assert (run.directory / "pictures/error_sources.png").exists()
@@ -78,7 +79,10 @@ def test_coarse_polytopes_get_a_warning_and_no_activation_no_indicator(polyfk, f
 def test_a_request_is_met_without_waste(polyfk, folds, requested):
     settings, error = folds
     for request, run in [(0.3, requested), (0.8, polyfk({**settings, REQUEST: 0.8}))]:
-        assert 0.3 < error(run) / request < 1.3
+        measured = run.summary["accuracy"]
+        assert 0.1 < error(run) / request < 1
+        assert measured["basis"] == "measured" and measured["activation_error"] <= request
+        assert 1 / 3 < measured["activation_error"] / error(run) < 3
         assert run.summary["warnings"] == []
         assert f"the run takes {run.summary['polytopes']} polytopes of degree 2" in run.stdout
 
@@ -124,7 +128,7 @@ def test_what_the_user_sets_is_kept_even_if_it_is_the_default(polyfk, folds):
 def test_polytopes_that_are_set_get_a_higher_degree_or_a_warning_in_time(polyfk, folds):
     run = polyfk({**folds[0], REQUEST: 0.05, POLYTOPES: 100}, flags=["--check"])
     assert run.summary["polytopes"] == 100 and run.summary["degree"] > 2
-    assert "the polytopes that are set allow only about" in run.summary["warnings"][0]
+    assert "the polytopes that are set allow no more" in run.summary["warnings"][0]
 
 
 def test_a_request_beyond_the_fine_mesh_names_one_that_can_be_met(polyfk):
@@ -133,8 +137,9 @@ def test_a_request_beyond_the_fine_mesh_names_one_that_can_be_met(polyfk):
                 "Time stepping/End time": 30, "Output/Interval": 0}
     refused = polyfk({**settings, REQUEST: 0.001}, code=2)
     assert not refused.directory.exists()
-    least = re.search(r"the 30 fine cells allow only about ([0-9.]+),", refused.stderr).group(1)
-    assert polyfk({**settings, REQUEST: least}).summary["polytopes"] == 30
+    least = re.search(r"30 fine cells allow no more. The trials vouch only for about (.+?)\. ", refused.stderr).group(1)
+    met = polyfk({**settings, REQUEST: least}).summary
+    assert (met["polytopes"], met["warnings"]) == (30, [])
 
 
 def test_a_request_beyond_the_memory_is_refused(polyfk):
@@ -142,7 +147,35 @@ def test_a_request_beyond_the_memory_is_refused(polyfk):
                   "Model/Extracellular diffusion": 0.01, "Time stepping/End time": 20,
                   "Initial condition/Value": "exp(-(x^2 + y^2) / 500)", REQUEST: 0.01}, code=2,
                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9,) * 2))
-    assert "the 3 GB of memory allow only about" in run.stderr
+    assert "the 3 GB of memory allow no more" in run.stderr
+
+
+def test_a_finer_run_warns_of_the_error_that_it_finds(polyfk, folds):
+    run = polyfk({**folds[0], **SPLIT, POLYTOPES: 60, "Output/Estimate error": "true"})
+    found = run.summary["accuracy"]
+    assert found["basis"] == "measured"
+    assert found["activation_error"] == pytest.approx(folds[1](run), rel=0.3)
+    assert f"are off by about {found['activation_error']:.2g}" in run.summary["warnings"][0]
+
+
+@pytest.mark.parametrize("settings, allowed", [
+    ({"Accuracy/Regional error": 0.001}, 0.001), ({REQUEST: 0.2}, 0.004)])
+def test_where_nothing_is_activated_the_regional_means_are_held(polyfk, settings, allowed):
+    """Ablowitz and Zeppetella's wave, at a capacity of 0.4. Its mean is known at all times."""
+    run = polyfk({"Mesh/Source": "box", "Mesh/Upper corner": "90, 4", "Mesh/Cells": "180, 4",
+                  "Model/Capacity": 0.4, "Time stepping/End time": 20, "Output/Interval": 0,
+                  "Initial condition/Value": "0.4 / (1 + exp((x - 20) / sqrt(6)))^2", **settings})
+    x = np.linspace(0, 90, 9001) - 20 - 5 / np.sqrt(6) * run.column("statistics.csv", "time")[:, None]
+    exact = np.mean(0.4 / (1 + np.exp(x / np.sqrt(6)))**2, axis=1)
+    assert np.abs(run.column("statistics.csv", "mean") - exact).max() < allowed
+    measured = run.summary["accuracy"]
+    assert measured["basis"] == "measured" and 0 < measured["regional_error"] < allowed
+    assert measured["activation_error"] is None
+
+
+@pytest.mark.parametrize("density", ["1, 2", "1, 2: 0", "1: 2", "1, 2, 3: many"])
+def test_a_density_needs_points_with_numbers(polyfk, density):
+    assert "Give a point, a colon" in polyfk({"Mesh/Agglomeration/Density": density}, code=2).stderr
 
 
 @pytest.mark.parametrize("value", ["0", "-1", "0,1", "fine"])

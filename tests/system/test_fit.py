@@ -275,6 +275,22 @@ def test_bad_trials_gaps_bounds_and_idle_unknowns_are_told(polyfk):
 IMAGES = {"Fit/Table": "", "Fit/Columns": "", "Fit/Times": 2}
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_request_chooses_the_polytopes_and_the_intervals_allow_for_them(polyfk, ranks):
+    prepare(polyfk, regional(evolve(seeded(b0_L=0.2))))
+    free = {name: value for name, value in MODEL.items() if name not in (
+        "Mesh/Agglomeration/Polytopes", "Discretization/Degree", "Time stepping/Step")}
+    words = polyfk.command({**free, **GIVEN_SEED, "Accuracy/Regional error": 0.003}, ranks=ranks,
+                           output="fit")
+    words.insert(len(polyfk.launcher(ranks)), "fit")
+    run = polyfk.execute(words, "fit", 0)
+    for name, truth in {"rate": 0.8, "spread": 5}.items():
+        found = result(run)["unknowns"][name]
+        assert found["low"] < truth < found["high"] < 1.1 * found["low"]
+    assert "The intervals are widened" in run.stdout
+    assert_repeats(polyfk, run)
+
+
 @pytest.mark.parametrize("settings, message", [
     ({"Fit/Table": "stray.csv"}, 'stray.csv:3: This row names "b0_X"'),
     ({"Fit/Table": "unit.csv", "Fit/Columns": "t2", "Fit/Times": 2}, 'unit.csv:2: "1 SUVR"'),
@@ -283,7 +299,6 @@ IMAGES = {"Fit/Table": "", "Fit/Columns": "", "Fit/Times": 2}
     ({"Fit/Unknowns": "rate: 2..0.1"}, 'wrong way round. Write "0.1..2"'),
     ({"Fit/Unknowns": "rte: 0.1..2"}, 'Did you mean "rate"'),
     ({"Fit/Times": "2, 4"}, "has 2 times, but needs 3"),
-    ({"Accuracy/Activation error": 0.2}, "in place of the request"),
     ({**IMAGES, "Fit/Images": "moved.nii"}, "another space"),
     ({"Fit/Unknowns": "spread: -9..-1"}, "must be above 0"),
     ({"Initial condition/Amounts": "b0_L: 1; b0_L: 2"}, '"b0_L" twice')])

@@ -96,8 +96,9 @@ private:
     {
       add("/activation/first", units.after_time(), "first activation");
       add("/activation/mean", units.after_time(), "mean activation time");
-      add("/activation/error_indicator", units.after_time(), "its mean error, by the indicator");
-      add("/activation/estimated_error", units.after_time(), "its mean error, by a finer run");
+      add("/accuracy/activation_error", units.after_time(),
+          "its mean error, as " + summary.text("/accuracy/basis"));
+      add("/accuracy/regional_error", "", "error of the regional means, as measured");
       add("/activation/last", units.after_time(), "latest activation");
     }
     add("/mean", "", "mean concentration at the end");

@@ -1,9 +1,6 @@
-"""What adaptive degrees and step control gain, for doc/performance.md and doc/verification.md.
+"""What step control gains, for doc/verification.md.
 
-    adaptivity.py PROGRAM [degrees] [steps] [brain]
-
-Without a choice it runs the first two, in a few minutes on one rank. The whole brain takes longer.
-Each pair of runs for a ratio of times is repeated, and the fastest run of each kind counts.
+    step_control.py PROGRAM
 """
 import json
 import subprocess
@@ -47,35 +44,6 @@ def run(prm: str, settings: Settings) -> Result:
                       nibabel.load(image).get_fdata() if image.exists() else None)
 
 
-def compare_degrees(label: str, prm: str, settings: Settings, repeats: int) -> None:
-    pairs = [[run(prm, {**settings, "Discretization/Adapt degree": adapts})
-              for adapts in ("false", "true")] for _ in range(repeats)]
-    fixed, adaptive = pairs[0]
-    seconds = np.min([[one.summary["seconds"]["stepping"] for one in pair] for pair in pairs], 0)
-    if fixed.times is None:
-        error = f"{adaptive.summary['errors']['l2'] / fixed.summary['errors']['l2']:.2f} x L2 error"
-    else:
-        distance = adaptive.distance(fixed)
-        error = f"{distance.mean():.4f} years apart (at most {distance.max():.3f})"
-    print(f"{label}: {error}, {adaptive.summary['mean_unknowns'] / fixed.summary['unknowns']:.0%} "
-          f"of the unknowns, stepping {seconds[0] / seconds[1]:.2f} times as fast "
-          f"({seconds[0]:.2f} s and {seconds[1]:.2f} s)", flush=True)
-
-
-def degrees() -> None:
-    fourth: Settings = {"Discretization/Degree": 4}
-    compare_degrees("Section", SECTION, fourth, 3)
-    compare_degrees("Section, Crank-Nicolson", SECTION,
-                    {**fourth, SCHEME: CRANK_NICOLSON, STEP: 0.025}, 2)
-    wave = {**fourth, "Study/Sweep": "", "Mesh/Cells": 300, "Time stepping/End time": 10}
-    compare_degrees("Wave, Crank-Nicolson", "prm/paper/case_3_wave.prm", wave, 3)
-    compare_degrees("Wave", "prm/paper/case_3_wave.prm", {**wave, SCHEME: "split Chebyshev"}, 3)
-
-
-def brain() -> None:
-    compare_degrees("Whole brain", "prm/whole_brain.prm", {"Discretization/Degree": 3}, 1)
-
-
 def equal_fixed_steps(prm: str, scheme: str, controlled: Result, reference: Result) -> float:
     """How many fixed steps have the same error, by a power law through two runs."""
     counts = np.array([1, 1.25]) * controlled.summary["steps"]
@@ -104,5 +72,4 @@ def steps() -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as CACHE:
-        for part in sys.argv[2:] or ["degrees", "steps"]:
-            {"degrees": degrees, "steps": steps, "brain": brain}[part]()
+        steps()
