@@ -6,6 +6,8 @@ option(POLYFK_NATIVE "Use this machine's vector instructions in the kernels" ON)
 option(POLYFK_WERROR "Treat compiler warnings as errors" OFF)
 option(POLYFK_UNITY_BUILD "Compile related files as one, which is quicker" ON)
 option(POLYFK_BUILD_TESTS "Build the tests and the tutorial steps" ${PROJECT_IS_TOP_LEVEL})
+set(POLYFK_BUILD_PYTHON ${PROJECT_IS_TOP_LEVEL} CACHE STRING
+  "Build the Python package: OFF, ON (where Python's headers are) or REQUIRED")
 set(POLYFK_EXTRA_DATA "${PROJECT_SOURCE_DIR}/../shared" CACHE PATH
   "Reference data for further tests, which are registered only if it exists")
 
@@ -39,6 +41,7 @@ set(standard_headers <algorithm> <array> <chrono> <cmath> <deque> <filesystem> <
 include(GNUInstallDirs)
 include(source/dependencies.cmake)
 add_subdirectory(source)
+add_subdirectory(source/python)
 include(source/installation.cmake)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -1,6 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS */*.cc)
 file(GLOB door CONFIGURE_DEPENDS dealii/*.cc)
-list(REMOVE_ITEM sources ${door} ${CMAKE_CURRENT_SOURCE_DIR}/app/cli/main.cc)
+file(GLOB binding CONFIGURE_DEPENDS python/*.cc)
+list(REMOVE_ITEM sources ${door} ${binding} ${CMAKE_CURRENT_SOURCE_DIR}/app/cli/main.cc)
 
 # Only the kernels gain from the machine's own instructions. deal.II's vector width is fixed by its
 # configuration, so the flag changes none of its types; no kernel includes Eigen, whose it would.

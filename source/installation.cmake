@@ -3,9 +3,9 @@
 file(RELATIVE_PATH library_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(polyfk_program PROPERTIES INSTALL_RPATH $ORIGIN/${library_from_program})
 install(TARGETS polyfk_program)
-# "./quickstart run" builds only the program.
+# "./quickstart run" does not build the second door.
 install(CODE "execute_process(COMMAND \"${CMAKE_COMMAND}\" --build \"${CMAKE_BINARY_DIR}\"
-  --target polyfk_dealii COMMAND_ERROR_IS_FATAL ANY)")
+  --target polyfk_dealii polyfk_python COMMAND_ERROR_IS_FATAL ANY)")
 install(TARGETS polyfk polyfk_dealii EXPORT polyfk INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY include/polyfk TYPE INCLUDE)
 install(DIRECTORY prm DESTINATION share/polyfk)
@@ -41,6 +41,9 @@ if(PROJECT_IS_TOP_LEVEL)
   # The examples read Colin27, pictures need a font, and the public headers include mpi.h.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "mricron-data, fonts-dejavu-core, mpi-default-bin, mpi-default-dev")
+  if(POLYFK_PYTHON_DEPENDS)
+    string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", ${POLYFK_PYTHON_DEPENDS}")
+  endif()
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS libdeal.ii-dev)
   include(CPack)
 endif()

@@ -1,5 +1,6 @@
-find_program(POLYFK_PYTHON python3 HINTS /usr/bin REQUIRED
-  DOC "A Python with pytest, nibabel, meshio and VTK")
+if(NOT POLYFK_PYTHON)
+  message(FATAL_ERROR "The tests need a python3 with pytest, nibabel, meshio and VTK.")
+endif()
 
 set(test_environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1

@@ -6,7 +6,7 @@ from collections import Counter
 from conftest import ROOT
 
 FOLDERS = ["base", "input", "imaging", "mesh", "linalg", "dg", "model", "solver", "engine",
-           "output", "inference", "app", "dealii"]
+           "output", "inference", "app", "dealii", "python"]
 # Public headers keep the paths that they were released with.
 RELEASED_ELSEWHERE = {"dealii/parameters.h": "input", "output/observer.h": "engine",
                       "output/summary.h": "engine"}
