@@ -1,5 +1,6 @@
 #include "engine/evolution.h"
 
+#include "base/interrupt.h"
 #include "dg/reaction/reaction_internals.h"
 
 #include <polyfk/base/error.h>
@@ -203,6 +204,7 @@ void Evolution::run(const std::function<bool()> &watch)
 {
   for (bool goes_on = watch(); goes_on && !stepper.has_ended() && lanes.alive.any();)
   {
+    give_way();
     advance();
     goes_on = !has_broken_down && watch();
   }
