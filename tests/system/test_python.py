@@ -14,7 +14,8 @@ import pytest
 
 from python_case import AFFINE, NAMES, SETTINGS, as_files, images, package, tissue
 
-SAME = {"rtol": 0, "atol": 2e-5}
+# The split scheme has single precision, and a constant that stays a variable changes its rounding.
+SAME = {"rtol": 2e-5, "atol": 2e-5}
 
 
 @pytest.fixture(autouse=True)
@@ -105,7 +106,7 @@ def test_tables_maps_and_a_connectome_come_from_memory(polyfk, tmp_path):
     nibabel.save(gene, tmp_path / "gene.nii")
     settings = as_files({**SETTINGS, **images(), "Model/Transport rate": 0.2,
                          "Connectome/Direction": "retrograde", "Model/Conversion rate": "gene",
-                         "Model/Carrying capacity": "capacity"}, tmp_path)
+                         "Model/Capacity": "capacity"}, tmp_path)
     expected = polyfk({**settings, "Connectome/File": "weights.csv",
                        "Constants/Images": "gene = gene.nii",
                        "Constants/Tables": "capacity = capacity.csv"}).activation_image()

@@ -37,12 +37,13 @@ def test_threads_take_turns_and_others_go_on_meanwhile():
 @pytest.mark.parametrize("work", [
     "problem.run()",
     "problem.regional_means({'rate': np.linspace(0.5, 1, 64)}, [1e5], n_jobs=2)",
-    "package.fit({**SETTINGS, **images(), **more, 'Fit/Images': images()['Mesh/File'],"
-    " 'Fit/Times': 1e5, 'Fit/Unknowns': 'rate: 0.1..1'})"])
+    "package.fit({**SETTINGS, **images(), **more, 'Fit/Images': images()['Atlas/File'],"
+    " 'Fit/Scale': 8, 'Fit/Times': 1e5, 'Fit/Unknowns': 'rate: 0.1..1'})"])
 def test_long_work_shows_progress_and_stops_at_ctrl_c(work):
     text = f"""
 import signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.alarm(60)
 package._messages.QUIET_SECONDS = 0.5
 more = {LONG}
 problem = make(more)
@@ -128,7 +129,9 @@ except package.InputError:
 
 def test_it_prints_nothing_and_leaves_mpi_to_others():
     done = run_script("""
-result = package.Problem({"Mesh/Source": "generator", "Time stepping/End time": 0.1}).run()
+result = package.Problem({"Mesh/Source": "generator", "Mesh/Generator": "hyper_shell",
+                          "Mesh/Generator arguments": "1, 2 : 3 : 5 : 6 : true",
+                          "Mesh/Refinements": 2, "Time stepping/End time": 0.1}).run()
 from mpi4py import MPI
 print(MPI.COMM_WORLD.size, flush=True)
 subprocess.run(["mpirun", "-np", "2", PROGRAM, "--version"], check=True)
