@@ -18,7 +18,41 @@ void with_width(const unsigned width, const Kernel &kernel)
   with_one_of(std::integer_sequence<unsigned, 1, n_lanes>(), width, kernel);
 }
 
-/// One row of n × n blocks, in as many lanes as a vector of Number has. Each entry is read once,
+/// One number of each of @p width members. Left to itself, the compiler vectorises a loop over
+/// unknowns and lanes along the unknowns, and spends its time shuffling.
+template <typename Number, unsigned width>
+using Across = std::conditional_t<width == 1, Number,
+                                  stdx::simd<Number, stdx::simd_abi::deduce_t<Number, width>>>;
+
+template <unsigned width, typename Number>
+Across<Number, width> load_across(const Number *values)
+{
+  if constexpr (width == 1)
+    return *values;
+  else
+    return {values, stdx::element_aligned};
+}
+
+/// For a single member.
+template <typename Number>
+void store(const Number value, Number *place)
+{
+  *place = value;
+}
+
+/// Calls @p kernel with the first of some of the n rows of a block, and with their number as a
+/// constant. Each takes two registers in a LaneRow, and only AVX-512 has more than sixteen.
+template <unsigned n, typename Kernel>
+void for_row_groups(const Kernel &kernel)
+{
+  constexpr unsigned size = std::min(n, n_lanes < 16 ? 5U : 10U);
+  for (unsigned first = 0; first + size <= n; first += size)
+    kernel(first, std::integral_constant<unsigned, size>());
+  if constexpr (n % size != 0)
+    kernel(n - n % size, std::integral_constant<unsigned, n % size>());
+}
+
+/// n rows of a row of blocks, in as many lanes as a vector of Number has. Each entry is read once,
 /// for itself and for its mirror image.
 template <typename Number, unsigned n>
 class LaneRow
@@ -26,7 +60,7 @@ class LaneRow
 public:
   using Lanes = stdx::native_simd<Number>;
 
-  /// For y += factor · (B + Bᵀ) x. @p x points to the row's own polytope.
+  /// For y += factor · (B + Bᵀ) x. @p x points to the first row's own unknown.
   LaneRow(const Number *x, const Lanes &factor) : factor(factor)
   {
 #pragma GCC unroll 20
@@ -49,7 +83,7 @@ public:
     store(mirrored[0] + mirrored[1], y);
   }
 
-  /// After the last column. @p y points to the row's own polytope.
+  /// After the last column. @p y points to the first row's own unknown.
   void add_to(Number *y) const
   {
 #pragma GCC unroll 20

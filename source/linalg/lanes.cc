@@ -68,9 +68,13 @@ ByLane sums_of_squares(const double *values, const std::size_t count, const unsi
   with_width(width,
              [&](auto w)
              {
+               Across<double, w> sum = 0;
                for (std::size_t i = 0; i < count; ++i)
-                 for (unsigned lane = 0; lane < w; ++lane)
-                   sums[lane] += (scale * values[i * w + lane]) * (scale * values[i * w + lane]);
+               {
+                 const auto value = scale * load_across<w>(values + i * w);
+                 sum += value * value;
+               }
+               store(sum, sums.data());
              });
   return sums;
 }

@@ -93,9 +93,6 @@ void multiply_panels(const std::vector<Panel> &panels, const unsigned *columns,
   scatter(panels.size() - 1);
 }
 
-/// So many blocks ahead, an ensemble's product asks for the vectors' entries.
-constexpr unsigned columns_ahead = 3;
-
 /// The same for one panel of an ensemble, whose vectors have n entries for each polytope and lane.
 template <unsigned n, typename Number, typename Panel, typename Entry>
 void multiply_lanes(const Panel &panel, const unsigned *columns, const Entry *entries,
@@ -105,30 +102,40 @@ void multiply_lanes(const Panel &panel, const unsigned *columns, const Entry *en
   constexpr std::size_t full = n * n_lanes;
   entries += panel.first_entry;
   columns += panel.first_column;
-  for (unsigned q = 0; q < n_packs<Number>(panel.n_columns * n) * w * n; q += w)
-    store(Lanes<Number>(entries + q, stdx::element_aligned), widened + q);
+  for (unsigned pack = 0; pack < n_packs<Number>(panel.n_columns * n); ++pack, entries += n * w)
+  {
+    for (unsigned byte = 0; byte < sizeof(Entry) * n * w; byte += 64)
+      __builtin_prefetch(reinterpret_cast<const char *>(entries) + 4096 + byte);
+#pragma GCC unroll 10
+    for (unsigned i = 0; i < n; ++i)
+      store(Lanes<Number>(entries + i * w, stdx::element_aligned), widened + (pack * n + i) * w);
+  }
 
   for (unsigned lane = 0; lane < n_lanes; lane += w, x += w, y += w)
-  {
-    LaneRow<Number, n> row(x + columns[0] * full,
-                           panel.scale * Lanes<Number>(factors + lane, stdx::element_aligned));
-    for (unsigned k = 0, q = 0; k < panel.n_columns; ++k)
-    {
-      const std::size_t first = columns[k] * full;
-      const std::size_t coming = columns[k + columns_ahead] * full;
+    for_row_groups<n>(
+        [&](const unsigned first_row, auto n_rows)
+        {
+          const std::size_t own = columns[0] * full + first_row * n_lanes;
+          LaneRow<Number, n_rows> rows(
+              x + own, panel.scale * Lanes<Number>(factors + lane, stdx::element_aligned));
+          for (unsigned k = 0, q = 0; k < panel.n_columns; ++k)
+          {
+            // Each group asks for its own rows of the vectors, for the next panel.
+            const std::size_t coming = columns[k + panel.n_columns] * full + first_row * n_lanes;
+            for (unsigned i = 0; i < n_rows * n_lanes; i += 64 / sizeof(Number))
+            {
+              __builtin_prefetch(x + coming + i);
+              __builtin_prefetch(y + coming + i);
+            }
+            const Number *given = x + columns[k] * full;
+            Number *result = y + columns[k] * full;
 #pragma GCC unroll 10
-      for (unsigned j = 0; j < n; ++j, ++q)
-      {
-        __builtin_prefetch(x + coming + j * n_lanes);
-        __builtin_prefetch(y + coming + j * n_lanes);
-        if (j % 3 == 0)
-          __builtin_prefetch(entries + q * n + 2048);
-        row.couple(widened + q / w * w * n + q % w, w, x + first + j * n_lanes,
-                   y + first + j * n_lanes);
-      }
-    }
-    row.add_to(y + columns[0] * full);
-  }
+            for (unsigned j = 0; j < n; ++j, ++q)
+              rows.couple(widened + (q / w * n + first_row) * w + q % w, w, given + j * n_lanes,
+                          result + j * n_lanes);
+          }
+          rows.add_to(y + own);
+        });
 }
 } // namespace
 
@@ -157,7 +164,7 @@ PanelMatrix<Number>::PanelMatrix(const BlockPattern &pattern, const BlockSource 
     n_entries += std::size_t{n_packs<Number>(count * n)} * w * n;
     widest = std::max(widest, count * n);
   }
-  columns.resize(columns.size() + columns_ahead);
+  columns.resize(columns.size() + widest / n);
   entries.resize(n_entries);
   gathered.resize(4 * 2 * padded((widest + 1) / 2));
 

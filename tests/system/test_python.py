@@ -98,7 +98,7 @@ def test_an_image_of_any_form_gives_what_its_saved_file_does(form, polyfk, tmp_p
 
 def test_tables_maps_and_a_connectome_come_from_memory(polyfk, tmp_path):
     weights = np.random.default_rng(1).random((8, 8))
-    capacity = pd.Series(np.linspace(1, 1.2, 8), range(1, 9))
+    capacity = pd.Series(np.linspace(1, 1.2, 8), pd.Index(range(1, 9), name="label"))
     gene = nibabel.Nifti1Image(tissue() / 200, AFFINE)
     np.savetxt(tmp_path / "weights.csv", weights, delimiter=",")
     (tmp_path / "capacity.csv").write_text(

@@ -1,5 +1,6 @@
 #include "app/run/advice.h"
 
+#include "dg/basis/space_internals.h"
 #include "engine/observing/activation.h"
 #include "engine/observing/regional_start.h"
 #include "model/coefficients.h"
@@ -70,6 +71,7 @@ void check_initial_range(const Evolution &problem, const Parameters &parameters,
   const double threshold = parameters.number(activation_threshold);
   const FineMesh &fine = problem.mesh.fine();
   const Communicator &ranks = problem.mesh.communicator();
+  const Space::Internals &basis = problem.space.internals();
   double lowest = 0;
   double highest = 0;
   double n_false = 0;
@@ -92,6 +94,11 @@ void check_initial_range(const Evolution &problem, const Parameters &parameters,
       {
         for (const Polytope &polytope : problem.mesh.polytopes())
         {
+          Space::Internals::Coefficients on_box;
+          basis.to_box_basis(polytope.index, problem.stepper.solution().on(polytope.index), on_box);
+          if (const double reach = basis.basis.largest_deviation(on_box.data());
+              on_box[0] + reach < std::min(threshold, 1.0) && on_box[0] - reach >= -margin)
+            continue;
           std::vector<Point> centroids;
           for (CellIndex cell = polytope.first_cell; cell < polytope.end_cell; ++cell)
             centroids.push_back(fine.centroid(cell));

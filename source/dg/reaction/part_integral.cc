@@ -137,12 +137,12 @@ void PartIntegral::add_on(PolytopeValues &fields, double *result)
 
   const double *integrand = program->run(count);
   double *__restrict weighted = part.term ? weights.data() : terms.data();
+  const double *own = rule.weights.data();
   with_width(width,
              [&](auto w)
              {
                for (std::size_t q = 0; q < n_points; ++q)
-                 for (unsigned lane = 0; lane < w; ++lane)
-                   weighted[q * w + lane] = rule.weights[q] * integrand[q * w + lane];
+                 store(own[q] * load_across<w>(integrand + q * w), weighted + q * w);
              });
   if (part.term)
   {

@@ -60,10 +60,8 @@ def index_names_rows(table: Any) -> bool:
     index = table.index
     if index.name is not None or not pd.api.types.is_integer_dtype(index):
         return True
-    if index.equals(pd.RangeIndex(len(index))):
-        return False
-    has_no_other = all(map(pd.api.types.is_float_dtype, table.dtypes)) and "time" not in table
-    return has_no_other or list(map(str, index)) == list(map(str, table.columns))
+    is_square = list(map(str, index)) == list(map(str, table.columns))
+    return is_square and not index.equals(pd.RangeIndex(len(index)))
 
 
 def table_bytes(table: Any, name: str) -> bytes:

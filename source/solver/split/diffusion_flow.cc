@@ -239,14 +239,11 @@ private:
     const Number *__restrict latest = last.data();
     const Number *__restrict takes_part = mask.data();
     Number *__restrict next = before.data();
+    const Across<Number, w> factor = load_across<w>(factors.data());
     for (std::size_t i = first; i < end; ++i)
-    {
-      std::array<Number, w> values;
-      for (unsigned lane = 0; lane < w; ++lane)
-        values[lane] = takes_part[i] * (factors[lane] * rates[i * w + lane] +
-                                        twice * latest[i * w + lane] - next[i * w + lane]);
-      std::copy(values.begin(), values.end(), next + i * w);
-    }
+      store(takes_part[i] * (factor * load_across<w>(rates + i * w) +
+                             twice * load_across<w>(latest + i * w) - load_across<w>(next + i * w)),
+            next + i * w);
   }
 
   const DiffusionOperator::Internals &diffusion;
