@@ -78,7 +78,8 @@ class Inputs:
 
     def __init__(self, file: PathLike | Settings | None, settings: Settings | None) -> None:
         if isinstance(file, Mapping):
-            file, settings = None, {**file, **(settings or {})}
+            merged: Settings = {**file, **(settings or {})}
+            file, settings = None, merged
         if not (file is None or isinstance(file, (str, os.PathLike)) and os.fspath(file)):
             raise InputError(f"{file!r:.60} is neither the path of a parameter file nor a "
                              "dictionary. Give one of these, or both.")
@@ -105,7 +106,7 @@ class Inputs:
         if isinstance(value, str):
             return value
         if isinstance(value, os.PathLike):
-            return os.path.abspath(value) if os.path.exists(value) else os.fsdecode(value)
+            return os.fsdecode(os.path.abspath(value) if os.path.exists(value) else value)
         if isinstance(value, (bool, np.bool_)):
             return "true" if value else "false"
         if isinstance(value, numbers.Real):

@@ -12,7 +12,9 @@ import pandas as pd
 from . import _core
 
 Array: TypeAlias = npt.NDArray[np.float64]
-Map: TypeAlias = "nibabel.Nifti1Image | Array"
+
+# A Nifti1Image or an Array. Only the input tells which, so a union would make every caller ask.
+Map: TypeAlias = Any
 
 TEXT_COLUMNS = ("name", "subject", "column")
 COUNTS = ("label", "scans", "iterations", "profile")

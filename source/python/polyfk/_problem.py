@@ -25,8 +25,9 @@ def finite_numbers(values: npt.ArrayLike, what: str) -> Array:
     try:
         array = np.asarray(values)
         if array.dtype.kind in "biufO" and array.ndim <= 1:
-            if np.isfinite(array := array.astype(float)).all():
-                return np.atleast_1d(array)
+            flat: Array = array.astype(float).reshape(-1)
+            if np.isfinite(flat).all():
+                return flat
     except (TypeError, ValueError):
         pass
     raise InputError(f"{what} must be a finite number, or a flat list of such numbers.")
@@ -99,7 +100,7 @@ class Problem:
         >>> result.regions["name"][0]
         'Hippocampus_L'
         """
-        values = {}
+        values: dict[str, float] = {}
         for name, value in constants.items():
             if not isinstance(value, numbers.Real) or not np.isfinite(float(value)):
                 raise InputError(f"The constant {name} is {value!r:.60}, but must be one finite "
@@ -173,8 +174,8 @@ class Problem:
         warn(f"Of {len(constants)} member(s), {len(failed)} {fate}, and their values are NaN. "
              + message for fate, (failed, message) in
              [("diverged", diverged), ("had constants that are refused", refused)] if failed)
-        means, *slopes = np.frombuffer(values).reshape(
-            1 + len(names) * bool(derivatives), len(constants), len(moments), len(self.region_names))
+        shape = len(constants), len(moments), len(self.region_names)
+        means, *slopes = np.frombuffer(values).reshape(1 + len(names) * bool(derivatives), *shape)
         return (means, dict(zip(names, slopes))) if derivatives else means
 
 
@@ -211,7 +212,7 @@ class Result:
         return to_map(*self._core.activation_time())
 
     @cached_property
-    def activation_time_error(self) -> "Map | None":
+    def activation_time_error(self) -> Map:
         """The same for the estimate of Output/Estimate error, or None without one."""
         if self.summary["activation"]["estimated_error"] is None:
             return None
