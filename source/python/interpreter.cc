@@ -4,6 +4,8 @@
 #include "base/markup.h"
 #include "base/stopwatch.h"
 
+#include <polyfk/base/communicator.h>
+
 #include <deal.II/base/multithread_info.h>
 
 #include <mpi.h>
@@ -13,7 +15,10 @@
 #include <atomic>
 #include <clocale>
 #include <cstdlib>
+#include <cstring>
 #include <map>
+#include <utility>
+#include <vector>
 
 namespace polyfk::python
 {
@@ -113,12 +118,16 @@ std::map<std::string, std::string> environment()
 
 /// Without a launcher, this process needs no daemon, no network and no files. Whatever that puts
 /// into the environment would mislead the programs that Python starts later, and is taken out.
-void initialize_mpi()
+void initialize_mpi(const bool is_worker)
 {
+  // A rank's worker has inherited its environment, but is no rank.
+  for (const auto &[name, value] : environment())
+    for (const char *beginning : {"OMPI_", "PMI_", "PMIX_"})
+      if (is_worker && name.rfind(beginning, 0) == 0)
+        unsetenv(name.c_str());
   const std::map<std::string, std::string> before = environment();
-  const bool is_launched =
-      before.count("PMIX_RANK") + before.count("PMI_RANK") + before.count("OMPI_COMM_WORLD_RANK") >
-      0;
+  const bool is_launched = before.count("PMIX_RANK") > 0 || before.count("PMI_RANK") > 0 ||
+                           before.count("OMPI_COMM_WORLD_RANK") > 0;
   if (!is_launched)
     for (const auto &[name, value] : {std::pair{"OMPI_MCA_ess_singleton_isolated", "1"},
                                       {"OMPI_MCA_orte_create_session_dirs", "0"},
@@ -150,13 +159,20 @@ py::object library_lock()
 // deal.II's MPI_InitFinalize does the same, but refuses an MPI that is already running.
 void start_mpi()
 {
-  static bool has_started = false;
-  if (std::exchange(has_started, true))
+  if (has_mpi_ended())
+    throw std::runtime_error("MPI has been finalized, and polyfk needs it. Finalize it later.");
+  static pid_t started_in = 0;
+  if (started_in == getpid())
     return;
+  const bool is_worker = !py::module_::import("multiprocessing").attr("parent_process")().is_none();
   int is_running = 0;
   MPI_Initialized(&is_running);
   if (is_running == 0)
-    initialize_mpi();
+    initialize_mpi(is_worker);
+  else if (is_worker && Communicator().size() > 1)
+    throw std::runtime_error("A forked copy of an MPI rank would take that rank's messages. Under "
+                             "mpirun, multiprocessing needs the start method \"spawn\".");
+  started_in = getpid();
   dealii::MultithreadInfo::set_thread_limit(1);
   if (p4est_package_id < 0)
   {
@@ -167,8 +183,6 @@ void start_mpi()
 
 void in_library(const Audience &audience, const std::function<void()> &work)
 {
-  if (has_mpi_ended())
-    throw std::runtime_error("MPI has been finalized, and polyfk needs it. Finalize it later.");
   try
   {
     const Turn turn(audience);

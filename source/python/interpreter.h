@@ -13,7 +13,7 @@ namespace polyfk::python
 /// The threading.Lock under which threads take turns in the library, which is not thread-safe.
 pybind11::object library_lock();
 
-/// Starts MPI, unless mpi4py or an earlier call has.
+/// Starts MPI, unless mpi4py or an earlier call has. It refuses an MPI that cannot be used.
 void start_mpi();
 
 /// Who hears of long work.

@@ -34,6 +34,7 @@ struct Call
 
   void operator()(const std::function<void()> &work) const
   {
+    start_mpi();
     in_library({progress, log, ranks.size() == 1}, work);
   }
 

@@ -34,6 +34,14 @@ def pytest_itemcollected(item):
         item.add_marker("extra")
 
 
+def shell(*command, cwd, **variables):
+    """What the command prints. It must succeed. The `variables` are added to its environment."""
+    done = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True,
+                          env={**os.environ, **variables}, stdin=subprocess.DEVNULL, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 def refuse_constant(name):
     raise ValueError(f"{name} is not strict JSON")
 

@@ -1,6 +1,7 @@
 """The built package, and a small problem that both it and the program can take."""
 
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import nibabel
 import numpy as np
 
-from conftest import PROGRAM
+from conftest import PROGRAM, ROOT
 
 BUILT = str(Path(PROGRAM).parent / "python")
 sys.path.insert(0, BUILT)
@@ -47,6 +48,13 @@ def as_files(settings, folder):
             saved[name] = folder / f"image-{k}{value.valid_exts[0]}"
             nibabel.save(value, saved[name])
     return saved
+
+
+def examples_of(page):
+    """The page's Python, and a last line that prints from where the library was loaded."""
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+    assert blocks
+    return "".join(blocks) + "print([m for m in open('/proc/self/maps') if 'libpolyfk' in m][0:1])"
 
 
 def script(text, *launcher):

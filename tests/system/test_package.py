@@ -4,23 +4,17 @@ import csv
 import os
 import re
 import shutil
-import subprocess
+import sys
 from pathlib import Path
 
 import meshio
 import numpy as np
 import pytest
 
-from conftest import PROGRAM, ROOT, Run
+from conftest import PROGRAM, ROOT, Run, shell
+from python_case import examples_of
 
 pytestmark = pytest.mark.slow
-
-
-def shell(*command, cwd):
-    done = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True,
-                          stdin=subprocess.DEVNULL, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +44,13 @@ def test_the_installed_program_finds_its_library_and_its_examples(prefix, tmp_pa
     assert str(prefix) in re.search(r"libpolyfk.*", shell("ldd", prefix / "bin/polyfk", cwd="/"))[0]
     printed = shell(prefix / "bin/polyfk", "brain_section.prm", "--check", cwd=tmp_path)
     assert "13363 fine cells" in printed
+
+
+def test_the_installed_python_package_runs_its_page(prefix, tmp_path):
+    printed = shell(sys.executable, "-B", "-c", examples_of("doc/python.md"), cwd=tmp_path,
+                    PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
+    assert "Hippocampus_L" in printed and str(prefix) in printed.splitlines()[-1]
+    assert (tmp_path / "output/python/report.html").exists()
 
 
 def test_step_1_converges_at_full_order(prefix, tmp_path):

@@ -1,12 +1,8 @@
 """The examples and scripts of the Python package, and the ways to install it."""
 
 import doctest
-import os
-import re
 import shutil
-import subprocess
 import sys
-from pathlib import Path
 
 import nibabel
 import numpy as np
@@ -14,30 +10,15 @@ import pandas as pd
 import PIL.Image
 import pytest
 
-from conftest import PROGRAM, ROOT
-from python_case import BUILT, package
+from conftest import ROOT, shell
+from python_case import BUILT, examples_of, package
 
 pytestmark = pytest.mark.slow
-
-WHICH_LIBRARY = "print(*{line for line in open('/proc/self/maps') if 'libpolyfk' in line}, end='')"
-
-
-def shell(*command, cwd, **variables):
-    done = subprocess.run([str(word) for word in command], cwd=cwd, capture_output=True, text=True,
-                          env={**os.environ, **variables}, stdin=subprocess.DEVNULL, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def run_script(name, place):
     shell(sys.executable, "-B", ROOT / "doc/python" / name, cwd=place, PYTHONPATH=BUILT,
           MPLCONFIGDIR=str(place))
-
-
-def examples_of(page):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
-    assert blocks
-    return "".join(blocks)
 
 
 def test_the_sweep_draws_its_curves(tmp_path):
@@ -66,15 +47,6 @@ def test_the_posterior_agrees_with_the_intervals_of_the_fit(tmp_path):
     assert (abs(table["median"] - [0.6, 8]) < width).all()
 
 
-def test_the_page_runs_on_an_installation_that_was_moved(tmp_path):
-    shell("cmake", "--install", Path(PROGRAM).parent, "--prefix", tmp_path / "first", cwd=tmp_path)
-    prefix = (tmp_path / "first").rename(tmp_path / "moved here")
-    printed = shell(sys.executable, "-c", examples_of("doc/python.md") + WHICH_LIBRARY,
-                    cwd=tmp_path, PYTHONPATH=str(prefix / "lib/python3/dist-packages"))
-    assert "Hippocampus_L" in printed and str(prefix) in printed.splitlines()[-1]
-    assert (tmp_path / "output/python/report.html").exists()
-
-
 @pytest.mark.heavy
 @pytest.mark.filterwarnings("ignore::polyfk.ModelWarning")
 def test_the_examples_of_the_docstrings_hold():
@@ -94,6 +66,5 @@ def test_pip_installs_it_for_use_outside_the_checkout(source, tmp_path):
         shutil.rmtree(tmp_path / "clone")
     wanted = next(tmp_path.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
     shell(python, "-m", "pip", "install", "--no-index", wanted, cwd=tmp_path)
-    printed = shell(python, "-c", examples_of("README.md") + WHICH_LIBRARY, cwd=tmp_path,
-                    PYTHONPATH="")
+    printed = shell(python, "-c", examples_of("README.md"), cwd=tmp_path, PYTHONPATH="")
     assert "Hippocampus_L" in printed and str(tmp_path / "venv") in printed.splitlines()[-1]

@@ -127,6 +127,21 @@ except package.InputError:
     assert (done.stdout, done.stderr) == ("22", "") and (tmp_path / "report.html").exists()
 
 
+@pytest.mark.heavy
+def test_under_mpirun_workers_must_be_spawned():
+    done = run_script("""
+import multiprocessing
+problem = make()
+for method in ["fork", "spawn"]:
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        try:
+            print(pool.apply(problem.run).summary["status"])
+        except RuntimeError as error:
+            print(error)
+""", "mpirun", "-np", "2")
+    assert done.stdout.count('start method "spawn"') == done.stdout.count("finished") == 2
+
+
 def test_it_prints_nothing_and_leaves_mpi_to_others():
     done = run_script("""
 result = package.Problem({"Mesh/Source": "generator", "Mesh/Generator": "hyper_shell",

@@ -4,6 +4,7 @@ import json
 import multiprocessing
 import numbers
 import os
+import time
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal, overload
@@ -19,6 +20,9 @@ from ._messages import progress_line, warn
 from ._outputs import Array, Map, to_map, to_tables
 
 Members = Mapping[str, npt.ArrayLike]
+
+# Less work than this is done before other cores could be brought in.
+BRIEF_SECONDS = 0.2
 
 
 def finite_numbers(values: npt.ArrayLike, what: str) -> Array:
@@ -68,6 +72,7 @@ class Problem:
         self._inputs = Inputs(file, settings)
         self._comm = comm
         self._progress = progress
+        self._seconds_per_member = 1.0
         warn(self._set_up[1])
 
     @cached_property
@@ -97,8 +102,8 @@ class Problem:
         Examples
         --------
         >>> result = Problem("fit/make_data.prm").run(rate=0.7, spread=10)
-        >>> result.regions["name"][0]
-        'Hippocampus_L'
+        >>> result.concentration(10).shape
+        (181, 217, 181)
         """
         values: dict[str, float] = {}
         for name, value in constants.items():
@@ -161,14 +166,16 @@ class Problem:
         constants = np.transpose(np.broadcast_arrays(*columns)).tolist() if columns else [[]]
         moments = finite_numbers(times, "The times")
         if n_jobs is None or n_jobs == -1:
-            n_jobs = usual_n_jobs()
+            is_brief = len(constants) * self._seconds_per_member < BRIEF_SECONDS
+            n_jobs = 1 if is_brief else usual_n_jobs()
         if not isinstance(n_jobs, numbers.Integral) or n_jobs < 1:
             raise InputError(f"n_jobs is {n_jobs!r}, but must be a whole number above 0.")
 
-        core = self._set_up[0]
+        core, start = self._set_up[0], time.monotonic()
         with progress_line(self._progress) as show:
             values, diverged, refused = core.run_batch(names, constants, moments.tolist(),
                                                        derivatives, min(n_jobs, 4096), show)
+        self._seconds_per_member = n_jobs * (time.monotonic() - start) / max(1, len(constants))
         if len(refused[0]) == len(constants) > 0:
             raise InputError(refused[1])
         warn(f"Of {len(constants)} member(s), {len(failed)} {fate}, and their values are NaN. "
