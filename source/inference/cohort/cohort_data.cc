@@ -83,7 +83,7 @@ std::vector<std::uint32_t> CohortData::make_parcels(const Parameters &parameters
 {
   parcel_of_cell.assign(mesh.n_owned_cells(), no_parcel);
   std::vector<std::uint32_t> positions;
-  if (!table.has_images || Atlas::from(parameters, log))
+  if (!table.has_images || atlas)
   {
     const auto regions = read_regions(parameters, cohort_table, mesh, log);
     for (unsigned k = 0; k < regions->labels.size(); ++k)
@@ -110,7 +110,7 @@ std::vector<std::uint32_t> CohortData::make_parcels(const Parameters &parameters
 
 CohortData::CohortData(const Parameters &parameters, const CohortSettings &settings,
                        const CohortTable &table, const PolytopalMesh &mesh, Log &log)
-    : tracer(parameters, mesh, log)
+    : tracer(parameters, mesh, log), atlas(Atlas::from(parameters, log))
 {
   const std::vector<std::uint32_t> positions = make_parcels(parameters, table, mesh, log);
   const auto means_of = [&](const PointMap &map, const double otherwise)

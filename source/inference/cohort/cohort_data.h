@@ -54,6 +54,9 @@ struct CohortData
 
   const Tracer tracer;
 
+  /// Images need none.
+  const std::shared_ptr<const Atlas> atlas;
+
   /// The atlas's regions. Then come those that a table joins, or for images cubes, which cover the
   /// rest of the tissue.
   std::vector<Parcel> parcels;

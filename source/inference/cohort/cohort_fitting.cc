@@ -94,7 +94,7 @@ void CohortFitting::set_up()
     log.warn("No subject has two scans, so none is held out.");
   if (!settings.holds_out && settings.forecast.empty())
     log.info("Nothing is forecast. For that, set Cohort/Forecast or Cohort/Hold out.");
-  if (!given.text(Parameters::find("Atlas/File")).empty() && kept_apart(parameters) != "regions")
+  if (data().atlas && kept_apart(parameters) != "regions")
     log.warn("The polytopes may straddle the regions, which mixes the subjects' starts. Set " +
              keep_apart.path + " to regions.");
   if (!made.engine->stepping.carries_ensembles())

@@ -173,6 +173,42 @@ Tangent Estimation::weighted(const std::size_t k) const
   return tangent;
 }
 
+Evidence Estimation::evidence_of(const std::size_t k) const
+{
+  const Tangent tangent = weighted(k);
+  Evidence own{as_vector(subjects[k].family.states[0]),
+               tangent.slopes.transpose() * tangent.slopes,
+               tangent.slopes.transpose() * tangent.values,
+               tangent.values.squaredNorm(),
+               0,
+               subjects[k].excess == 1};
+  for (const CohortData::Scan &scan : data.subjects[k].scans)
+    own.n_data += as_vector(scan.values).array().isFinite().count();
+  if (!has_seen_all || !derivatives.value().has_bends())
+    return own;
+
+  // The derivative of half the log-determinant of the start's covariance. It belongs with a
+  // distribution of the starts that is right, and that of a few subjects is far too wide.
+  const double n_fitted = std::count_if(subjects.begin(), subjects.end(),
+                                        [](const Subject &one) { return !one.values.empty(); });
+  const MatrixXd covariance = population.covariance_of_start(own);
+  const MatrixXd doubts = tangent.slopes.rightCols(covariance.rows()) * covariance;
+  own.tilt.resize(n_constants);
+  for (std::size_t i = 0; i < n_constants; ++i)
+    own.tilt[i] = -std::pow((1 - 1 / n_fitted) / population.noise, 2) *
+                  doubts.cwiseProduct(derivatives->bends(tangent, subjects[k].family.times, i)).sum();
+  return own;
+}
+
+void Estimation::fit_to_runs()
+{
+  for (std::size_t k = 0; k < subjects.size(); ++k)
+    if (is_own_subject(k, pool.ranks) && !subjects[k].values.empty())
+      evidence[k] = evidence_of(k);
+  population.fit(evidence, least_noise, pool.ranks);
+  update_estimates();
+}
+
 void Estimation::update_estimates()
 {
   // By subject: the state, the misfit, and how far the fitted values have moved. By part of the
@@ -222,23 +258,27 @@ void Estimation::update_estimates()
                       .sqrt();
 }
 
-void Estimation::find_outliers()
+bool Estimation::find_outliers()
 {
   std::vector<double> misfits;
   for (std::size_t k = 0; k < subjects.size(); ++k)
     if (!subjects[k].estimate.empty() && data.subjects[k].scans.size() > 1)
       misfits.push_back(subjects[k].misfit);
   if (misfits.size() < 3)
-    return;
+    return false;
   const double usual = std::max(median(misfits), telling_share_of_value * usual_value);
+  bool has_changed = false;
   for (Subject &subject : subjects)
-    subject.excess =
-        subject.misfit > std::max(outlying_misfit * usual, outlying_share_of_value * usual_value)
-            ? subject.misfit / usual
-            : 1;
+  {
+    const bool is_outlier =
+        subject.misfit > std::max(outlying_misfit * usual, outlying_share_of_value * usual_value);
+    has_changed |= is_outlier != (subject.excess > 1);
+    subject.excess = is_outlier ? subject.misfit / usual : 1;
+  }
+  return has_changed;
 }
 
-std::optional<double> Estimation::take_round(const Positions &chosen)
+std::optional<double> Estimation::take_round(const Positions &chosen, const bool are_pilots)
 {
   Positions due;
   double end = 0;
@@ -257,42 +297,17 @@ std::optional<double> Estimation::take_round(const Positions &chosen)
           telling_move_of_mean)
     derivatives.emplace(
         Derivatives(model, pool, {population.mean.begin(), population.mean.end()}, end));
+  if (!are_pilots && chosen.size() > 1 && !derivatives->has_bends())
+    derivatives->find_bends(model, pool);
   run_subjects(due);
 
-  // An outlier shows only in a fit, which is then repeated without them.
+  // The tilts rest on the population, and an outlier shows only in a fit.
+  const bool is_first = !are_pilots && !has_seen_all;
   shares = next_shares;
-  const auto outliers = [&]
-  {
-    std::vector<bool> all;
-    for (const Subject &subject : subjects)
-      all.push_back(subject.excess > 1);
-    return all;
-  };
-  for (const bool is_repeat : {false, true})
-  {
-    for (std::size_t k = 0; k < subjects.size(); ++k)
-      if (is_own_subject(k, pool.ranks) && !subjects[k].values.empty())
-      {
-        const Tangent tangent = weighted(k);
-        double n_data = 0;
-        for (const CohortData::Scan &scan : data.subjects[k].scans)
-          n_data += as_vector(scan.values).array().isFinite().count();
-        evidence[k] = {as_vector(subjects[k].family.states[0]),
-                       tangent.slopes.transpose() * tangent.slopes,
-                       tangent.slopes.transpose() * tangent.values,
-                       tangent.values.squaredNorm(),
-                       n_data,
-                       subjects[k].excess == 1};
-      }
-    population.fit(evidence, least_noise, pool.ranks);
-    update_estimates();
-    if (is_repeat)
-      break;
-    const std::vector<bool> known = outliers();
-    find_outliers();
-    if (outliers() == known)
-      break;
-  }
+  fit_to_runs();
+  has_seen_all = !are_pilots;
+  if (const bool has_new_outliers = find_outliers(); is_first || has_new_outliers)
+    fit_to_runs();
   return (population.mean.head(n_constants) - before).lpNorm<Eigen::Infinity>();
 }
 
@@ -310,10 +325,10 @@ void Estimation::run()
                      { return data.subjects[a].scans.size() > data.subjects[b].scans.size(); });
     pilots.resize(n_pilots);
     while (n_rounds < most_pilot_rounds &&
-           take_round(pilots).value_or(0) > telling_move_of_mean / 4)
+           take_round(pilots, true).value_or(0) > telling_move_of_mean / 4)
       continue;
   }
-  for (unsigned round = 0; round < most_rounds && take_round(all); ++round)
+  for (unsigned round = 0; round < most_rounds && take_round(all, false); ++round)
     continue;
 
   if (std::any_of(all.begin(), all.end(),

@@ -58,7 +58,7 @@ private:
   using Positions = std::vector<std::size_t>;
 
   /// Returns how far the means of the constants have moved, or nothing if no subject needs a run.
-  std::optional<double> take_round(const Positions &chosen);
+  std::optional<double> take_round(const Positions &chosen, bool are_pilots);
 
   State next_state(std::size_t subject);
   void run_subjects(const Positions &due);
@@ -66,8 +66,13 @@ private:
   /// The residuals and their derivatives, weighted, and with zeros where data are missing.
   Tangent weighted(std::size_t subject) const;
 
+  /// Fits the population, and then the subjects' states, to their last runs.
+  void fit_to_runs();
+  Evidence evidence_of(std::size_t subject) const;
   void update_estimates();
-  void find_outliers();
+
+  /// Returns whether they are others than before.
+  bool find_outliers();
 
   SubjectModel &model;
   const CohortData &data;
@@ -86,6 +91,7 @@ private:
   Eigen::VectorXd next_shares;
 
   std::vector<std::optional<Evidence>> evidence;
+  bool has_seen_all = false;
   bool has_diverged = false;
 };
 } // namespace polyfk

@@ -150,8 +150,9 @@ Population::Solution Population::solve(const Evidence &evidence) const
   const double weight = 1 / (noise * noise);
   Solution result{mean, inverse_of(precision + weight * evidence.curvature.bottomRightCorner(n, n)),
                   MatrixXd(), MatrixXd(n, n_constants)};
-  const VectorXd pull = evidence.pull - evidence.curvature * (mean - evidence.at);
-  VectorXd own = mean.tail(n) + weight * (result.covariance * pull.tail(n));
+  VectorXd pull = weight * (evidence.pull - evidence.curvature * (mean - evidence.at));
+  pull.head(evidence.tilt.size()) += evidence.tilt;
+  VectorXd own = mean.tail(n) + result.covariance * pull.tail(n);
   result.bounded_covariance = keep_within_bounds(own, result.covariance, n_own);
   result.state.tail(n) = own;
   result.coupling.leftCols(n_shared) = weight * evidence.curvature.bottomLeftCorner(n, n_shared);
@@ -175,8 +176,9 @@ void Population::add(const Evidence &evidence, Sums &sums) const
   sums.scatter.noalias() += offset * offset.transpose();
   sums.covariances += found.covariance;
 
-  const VectorXd pull = evidence.pull - evidence.curvature * (found.state - evidence.at);
-  sums.pull.head(n_shared) += weight * pull.head(n_shared);
+  VectorXd pull = weight * (evidence.pull - evidence.curvature * (found.state - evidence.at));
+  pull.head(evidence.tilt.size()) += evidence.tilt;
+  sums.pull.head(n_shared) += pull.head(n_shared);
   sums.pull.tail(n_own) += precision.diagonal().head(n_own).cwiseProduct(offset.head(n_own));
   const MatrixXd response = found.bounded_covariance * found.coupling;
   sums.information -= found.coupling.transpose() * response;
@@ -256,6 +258,12 @@ void Population::fit(const std::vector<std::optional<Evidence>> &subjects,
     if (iteration >= fewest_iterations && moved < 0.05 && std::abs(noise / noise_before - 1) < 2e-3)
       return;
   }
+}
+
+MatrixXd Population::covariance_of_start(const Evidence &evidence) const
+{
+  const Index n = mean.size() - n_constants;
+  return solve(evidence).bounded_covariance.bottomRightCorner(n, n);
 }
 
 Posterior Population::posterior(const Evidence &evidence, const bool is_mean_uncertain) const

@@ -26,6 +26,10 @@ struct Evidence
   /// Whether it has a say in the population.
   bool counts = true;
 
+  /// What the constants' log-likelihood gains in slope because the start is integrated over, and
+  /// not merely fitted. Without it, a constant that evens out the start would come out too low.
+  Eigen::VectorXd tilt{};
+
   double squares_at(const Eigen::VectorXd &state) const;
 };
 
@@ -62,6 +66,9 @@ public:
 
   /// With @p is_mean_uncertain, the covariance includes that of the constants' means.
   Posterior posterior(const Evidence &evidence, bool is_mean_uncertain) const;
+
+  /// That of the start, if what lies on a bound stays there.
+  Eigen::MatrixXd covariance_of_start(const Evidence &evidence) const;
 
   Eigen::VectorXd mean;
 

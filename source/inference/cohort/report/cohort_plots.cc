@@ -1,6 +1,6 @@
 #include "inference/cohort/report/cohort_plots.h"
 
-#include "output/report/maps/map_view.h"
+#include "output/report/maps/cortex_view.h"
 #include "output/report/numerals.h"
 
 #include <polyfk/base/format.h>
@@ -78,6 +78,71 @@ LinePlot scatter_plot(const std::string &name, const std::string &title, const C
           {are_held_out ? "predicted change" : "fitted change"},
           {"observed change"},
           {shown, {"equal", {low, high}, {low, high}, n_curve_colours - 1, 1}}};
+}
+
+template <typename View>
+std::vector<std::pair<std::string, Map>>
+draw_means(const View &view, const CohortFitting &fit, const CohortResult &result, const std::vector<Change> &changes)
+{
+  const CohortData &data = fit.data();
+  std::array<std::vector<Mean>, 4> means;
+  means.fill(std::vector<Mean>(data.columns.size()));
+  for (std::size_t k = 0; k < data.columns.size(); ++k)
+  {
+    for (const Change &change : changes)
+    {
+      means[0][k].add(change.observed[k] / change.span);
+      means[1][k].add(change.predicted[k] / change.span);
+    }
+    for (const CohortResult::Subject &subject : result.subjects)
+      if (!subject.course.empty())
+      {
+        const double baseline = data.columns[k].baseline;
+        means[2][k].add(subject.ends[0][k] - baseline);
+        means[3][k].add((subject.forecasts.empty() ? subject.ends[1][k]
+                                                   : subject.forecasts.back().predicted[k].value) -
+                        baseline);
+      }
+  }
+
+  const auto sample = [&](const std::vector<Mean> &by_column)
+  {
+    // A region without a column of its own shows one that joins it with others.
+    std::vector<double> values(data.parcels.size(), NAN);
+    for (std::size_t k = 0; k < by_column.size(); ++k)
+    {
+      values[data.columns[k].parcel] = by_column[k].value();
+      for (const std::uint32_t part : result.regions[k].parts)
+        values[part] = std::isnan(values[part]) ? by_column[k].value() : values[part];
+    }
+    return view.sample(
+        [&](const CellIndex cell)
+        { return data.parcel_of_cell[cell] == no_parcel ? NAN : values[data.parcel_of_cell[cell]]; });
+  };
+
+  const std::string &unit = fit.settings.unit_of_time;
+  const std::vector<double> &later = fit.settings.forecast;
+  const std::array<std::pair<const char *, std::string>, 4> names{
+      {{"observed_change", "Observed change"},
+       {"predicted_change", result.score ? "Predicted change" : "Fitted change"},
+       {"start", "At the first scan"},
+       {"forecast", !later.empty() ? concat("Forecast, ", later.back(), " ", unit, " after the last scan")
+                    : result.score ? "Forecast of the held-out scan"
+                                   : "At the last scan"}}};
+  std::vector<std::pair<std::string, Map>> maps;
+  for (std::size_t first = changes.empty() ? 2 : 0; first < means.size(); first += 2)
+  {
+    const std::array samples{sample(means[first]), sample(means[first + 1])};
+    ValueRange range;
+    range.include(samples[0]);
+    range.include(samples[1]);
+    const ColourBar bar{first == 0 ? "change per unit of time (" + unit + ")" : "above the baseline",
+                        range.low, range.high};
+    for (std::size_t k = 0; k < 2 && !range.empty(); ++k)
+      maps.emplace_back(names[first + k].first,
+                        view.draw(names[first + k].second, samples[k], ColourMap::heat, bar, "no data"));
+  }
+  return maps;
 }
 } // namespace
 
@@ -191,66 +256,9 @@ LinePlot plot_subject(const CohortFitting &fit, const CohortResult &result, cons
 std::vector<std::pair<std::string, Map>>
 draw_maps(const CohortFitting &fit, const CohortResult &result, const std::vector<Change> &changes)
 {
-  const CohortData &data = fit.data();
-  std::array<std::vector<Mean>, 4> means;
-  means.fill(std::vector<Mean>(data.columns.size()));
-  for (std::size_t k = 0; k < data.columns.size(); ++k)
-  {
-    for (const Change &change : changes)
-    {
-      means[0][k].add(change.observed[k] / change.span);
-      means[1][k].add(change.predicted[k] / change.span);
-    }
-    for (const CohortResult::Subject &subject : result.subjects)
-      if (!subject.course.empty())
-      {
-        const double baseline = data.columns[k].baseline;
-        means[2][k].add(subject.ends[0][k] - baseline);
-        means[3][k].add((subject.forecasts.empty() ? subject.ends[1][k]
-                                                   : subject.forecasts.back().predicted[k].value) -
-                        baseline);
-      }
-  }
-
   const PolytopalMesh &mesh = fit.mesh();
-  const MapView view(mesh, planes_through(mesh, telling_point(mesh, std::nullopt)), 100e3);
-  const auto sample = [&](const std::vector<Mean> &by_column)
-  {
-    // A region without a column of its own shows one that joins it with others.
-    std::vector<double> values(data.parcels.size(), NAN);
-    for (std::size_t k = 0; k < by_column.size(); ++k)
-    {
-      values[data.columns[k].parcel] = by_column[k].value();
-      for (const std::uint32_t part : result.regions[k].parts)
-        values[part] = std::isnan(values[part]) ? by_column[k].value() : values[part];
-    }
-    return view.sample(
-        [&](const CellIndex cell)
-        { return data.parcel_of_cell[cell] == no_parcel ? NAN : values[data.parcel_of_cell[cell]]; });
-  };
-
-  const std::string &unit = fit.settings.unit_of_time;
-  const std::vector<double> &later = fit.settings.forecast;
-  const std::array<std::pair<const char *, std::string>, 4> names{
-      {{"observed_change", "Observed change"},
-       {"predicted_change", result.score ? "Predicted change" : "Fitted change"},
-       {"start", "At the first scan"},
-       {"forecast", !later.empty() ? concat("Forecast, ", later.back(), " ", unit, " after the last scan")
-                    : result.score ? "Forecast of the held-out scan"
-                                   : "At the last scan"}}};
-  std::vector<std::pair<std::string, Map>> maps;
-  for (std::size_t first = changes.empty() ? 2 : 0; first < means.size(); first += 2)
-  {
-    const std::array samples{sample(means[first]), sample(means[first + 1])};
-    ValueRange range;
-    range.include(samples[0]);
-    range.include(samples[1]);
-    const ColourBar bar{first == 0 ? "change per unit of time (" + unit + ")" : "above the baseline",
-                        range.low, range.high};
-    for (std::size_t k = 0; k < 2 && !range.empty(); ++k)
-      maps.emplace_back(names[first + k].first,
-                        view.draw(names[first + k].second, samples[k], ColourMap::heat, bar, "no data"));
-  }
-  return maps;
+  if (const Atlas *atlas = fit.data().atlas.get(); CortexView::suits(mesh, atlas))
+    return draw_means(CortexView(mesh, atlas), fit, result, changes);
+  return draw_means(MapView(mesh, planes_through(mesh, telling_point(mesh, std::nullopt)), 100e3), fit, result, changes);
 }
 } // namespace polyfk
