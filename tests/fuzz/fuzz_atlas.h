@@ -5,11 +5,10 @@
 #include "fuzz_input.h"
 #include "imaging/atlas.h"
 
-namespace fuzz
+namespace polyfk::fuzz
 {
 inline polyfk::Atlas make_atlas()
 {
-  using namespace polyfk;
   const std::filesystem::path file = save("atlas.nii.gz", "");
   VoxelLattice lattice;
   lattice.size = {6, 1, 1};
@@ -21,4 +20,4 @@ inline polyfk::Atlas make_atlas()
   Log log;
   return *Atlas::from(parameters, log);
 }
-} // namespace fuzz
+} // namespace polyfk::fuzz
