@@ -1,14 +1,14 @@
-// The atlas of the targets for regional tables. It has short names, twins, and a name without voxels.
+// The atlas of the targets for regional tables. It has short names, twins, and a name without
+// voxels.
 #pragma once
 
 #include "fuzz_input.h"
 #include "imaging/atlas.h"
 
-namespace fuzz
+namespace polyfk::fuzz
 {
 inline polyfk::Atlas make_atlas()
 {
-  using namespace polyfk;
   const std::filesystem::path file = save("atlas.nii.gz", "");
   VoxelLattice lattice;
   lattice.size = {6, 1, 1};
@@ -20,4 +20,4 @@ inline polyfk::Atlas make_atlas()
   Log log;
   return *Atlas::from(parameters, log);
 }
-} // namespace fuzz
+} // namespace polyfk::fuzz
