@@ -31,6 +31,20 @@ void set_all(const Pairs &settings, Parameters &parameters)
       parameters.set(list->path, concat(parameters.text(*list), ", ", name_of(path), " = ", value));
   }
 }
+
+/// A notebook may change its directory between two runs.
+void fix_places(const Pairs &settings, Parameters &parameters)
+{
+  for (const auto &setting : settings)
+  {
+    const Parameter &parameter = parameters.entry(setting.first);
+    if (std::error_code ignored;
+        parameter.has(Role::file) && !parameter.has(Role::undeclared) &&
+        parameters.inputs().provided(parameters.text(parameter)) == nullptr &&
+        std::filesystem::is_regular_file(parameters.text(parameter), ignored))
+      parameters.set(parameter.path, parameters.file(parameter).string());
+  }
+}
 } // namespace
 
 Parameters Arguments::read(Log &log) const
@@ -47,6 +61,7 @@ Parameters Arguments::read(Log &log) const
     provide_image(parameters, name, content, log);
   for (const auto &[name, text] : tables)
     parameters.inputs().provide(name, text);
+  fix_places(settings, parameters);
   return parameters;
 }
 } // namespace polyfk::python

@@ -1,5 +1,6 @@
 #include "python/saved_fit.h"
 
+#include "app/fit/fit.h"
 #include "base/files.h"
 #include "input/input_files.h"
 #include "output/output_parameters.h"
@@ -9,11 +10,8 @@ namespace polyfk::python
 void save_fit(const Files &files, const Parameters &parameters,
               const std::filesystem::path &directory, const Communicator &ranks, Log &log)
 {
-  std::vector<std::string> names{"cross_validation.csv", "fitted"};
-  for (const auto &file : files)
-    names.push_back(file.first.substr(0, file.first.find('/')));
   const OutputDirectory place(directory, ranks);
-  place.move_results_aside(log, names, input_files(parameters));
+  place.move_results_aside(log, fit_results(), input_files(parameters));
   place.write(files);
   ranks.on_root(
       [&]

@@ -169,6 +169,13 @@ def test_saving_refuses_an_input_that_has_changed(tmp_path):
     assert os.listdir() == []
 
 
+def test_a_problem_keeps_its_files_when_the_directory_changes(tmp_path):
+    nibabel.save(images()["Mesh/File"], "brain.nii")
+    problem = package.Problem({**SETTINGS, "Mesh/File": "brain.nii"})
+    os.chdir(tmp_path)
+    assert problem.run(rate=1).summary["fine_cells"] == np.count_nonzero(tissue())
+
+
 def test_names_stay_text_and_a_notebook_gets_the_map(problem):
     result = problem.run()
     assert problem.region_names == NAMES == list(result.regions_over_time)[1:]
@@ -244,6 +251,7 @@ def test_warnings_are_the_programs(polyfk, tmp_path):
     (lambda p: p.run().concentration(2), "them at 0, 3.5, 7"),
     (lambda p: p.run().concentration(7, "tau"), "no species"),
     (lambda p: p.run().save("/dev/null/out"), "cannot be used"),
+    (lambda p: p.run().save("out "), "no space"),
     (lambda p: p.regional_means({"rat": [1]}, [1]), 'Did you mean "rate"'),
     (lambda p: p.regional_means({"rate": [1, np.nan]}, [1]), "finite"),
     (lambda p: p.regional_means({"rate": [[1]]}, [1]), "flat list"),
@@ -291,3 +299,31 @@ def test_a_fit_is_the_programs_from_files_and_from_memory(polyfk, tmp_path):
     best = polyfk.raw("saved/fitted.prm", output="saved/fitted").rows("regions_over_time.csv")[-1]
     last = found.fit[found.fit["column"] == "7"]
     assert [float(best[name]) for name in last["name"]] == pytest.approx(list(last["fitted"]), 1e-4)
+
+
+def test_a_cohort_is_the_programs_with_its_scans_in_memory(polyfk, tmp_path):
+    settings = {**SETTINGS, **images(), "Time stepping/End time": 4, "Output/Interval": 2}
+    problem = package.Problem(settings)
+    scans = pd.DataFrame([{"subject": f"00{k}", "age": 70 + time, "image": run.concentration(time)}
+                          for k, run in enumerate(problem.run(rate=a) for a in (0.4, 0.6, 0.7, 0.9))
+                          for time in (0, 2, 4)])
+    on_disk = scans.assign(image=as_files(dict(scans["image"]), tmp_path).values())
+    on_disk.to_csv(tmp_path / "scans.csv", index=False)
+    del settings["Initial condition/Value"]
+    settings |= {"Fit/Unknowns": "rate: 0.1..2", "Cohort/Forecast": 1,
+                 "Cohort/Forecast images": True}
+    (tmp_path / "model").mkdir()
+    files = as_files({**settings, "Cohort/Table": "scans.csv"}, tmp_path / "model")
+    expected = polyfk.raw("fit", *polyfk.command(files, output="fit")[1:], output="fit").directory
+
+    found = package.fit({**settings, "Cohort/Table": scans})
+    assert os.listdir() == []
+    for name in ["subjects", "forecast"]:
+        pd.testing.assert_frame_equal(getattr(found, name), pd.read_csv(
+            expected / f"{name}.csv", dtype={"subject": str, "name": str}), check_dtype=False)
+    assert found.subjects["rate"].is_monotonic_increasing and len(found.subjects) == 4
+    assert_same_image(found.forecast_images["003_75"],
+                      nibabel.load(expected / "forecast_images/003_75.nii.gz"))
+    assert found._repr_png_().startswith(b"\x89PNG")
+    found.save(tmp_path / "saved")
+    polyfk.raw("fit", "saved/parameters.prm", "--check", "--output", "again")

@@ -1,9 +1,11 @@
 """`polyfk fit`, for one subject or for a cohort."""
 
+import gzip
 import json
 from functools import cached_property
 from typing import Any
 
+import nibabel
 import pandas as pd
 
 from . import _core
@@ -36,6 +38,13 @@ class FitResult:
     def tables(self) -> dict[str, pd.DataFrame]:
         """Every CSV file of the fit, by its name without ".csv"."""
         return to_tables(self.files)
+
+    @cached_property
+    def forecast_images(self) -> dict[str, nibabel.Nifti1Image]:
+        """Those of Cohort/Forecast images, by their files' names without ".nii.gz"."""
+        return {name.removeprefix("forecast_images/").removesuffix(".nii.gz"):
+                nibabel.Nifti1Image.from_bytes(gzip.decompress(content))
+                for name, content in self.files.items() if name.startswith("forecast_images/")}
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name + ".csv" not in vars(self).get("files", ()):

@@ -21,6 +21,7 @@ from ._core import InputError
 PathLike = str | os.PathLike[str]
 Settings = Mapping[str, Any]
 
+FOLDER = "from_memory/"
 VECTORS = ("Model/Fibres/Direction", "Exact solution/Gradient")
 
 
@@ -35,7 +36,11 @@ def handle_of(comm: Any) -> int | None:
 def to_directory(directory: PathLike) -> bytes:
     if not isinstance(directory, (str, os.PathLike)) or not os.fspath(directory):
         raise InputError("save() needs the path of a directory.")
-    return os.fsencode(directory)
+    name = os.fsencode(directory)
+    if name != name.strip(b' "') or min(name) < ord(" "):
+        raise InputError(f"{directory!r} cannot stand in a parameter file. Choose a name without "
+                         "control characters, and with no space or quotation mark at its ends.")
+    return name
 
 
 def image_bytes(image: Any) -> bytes:
@@ -86,6 +91,7 @@ class Inputs:
         if not isinstance(settings, (Mapping, type(None))):
             raise InputError('The settings must be a dictionary, as in {"Mesh/File": image}.')
         self.file = os.fsencode(file or "")
+        self.full_path = os.path.abspath(self.file)
         self.images: dict[str, bytes] = {}
         self.tables: dict[str, bytes] = {}
         self.settings: list[tuple[str, str]] = []
@@ -101,8 +107,8 @@ class Inputs:
             text = self._text(path, value)
         self.settings.append((path, text))
 
-    def _text(self, path: str, value: Any, suffix: str = "") -> str:
-        stem = "from_memory/" + "".join(c if c.isalnum() else "_" for c in path + suffix)
+    def _text(self, path: str, value: Any, suffix: str = "", folder: str = FOLDER) -> str:
+        stem = folder + "".join(c if c.isalnum() else "_" for c in path + suffix)
         if isinstance(value, str):
             return value
         if isinstance(value, os.PathLike):
@@ -117,6 +123,8 @@ class Inputs:
             return name
         if isinstance(value, (pd.DataFrame, pd.Series)) or (
                 path == "Connectome/File" and np.ndim(value) == 2):
+            if path == "Cohort/Table" and isinstance(value, pd.DataFrame):
+                value = self._with_names_of_images(path, value)
             self.tables[stem + ".csv"] = table_bytes(value, path.rpartition("/")[2])
             return stem + ".csv"
         if isinstance(value, Mapping):
@@ -134,9 +142,20 @@ class Inputs:
             f"{path} is given a value of the type {type(value).__name__}. Give text, a number, a "
             "list, a path, a nibabel image or a DataFrame.")
 
+    def _with_names_of_images(self, path: str, table: pd.DataFrame) -> pd.DataFrame:
+        table = table.copy()
+        for column in np.flatnonzero(table.dtypes == object):
+            for row, cell in enumerate(table.iloc[:, column]):
+                if isinstance(cell, (nibabel.spatialimages.SpatialImage, os.PathLike)):
+                    # A table's images are looked for beside it.
+                    table.iat[row, column] = self._text(path, cell, f"_{row + 1}_{column + 1}", "")
+        return table
+
     def arguments(self) -> _core.Arguments:
+        has_moved = self.full_path != os.path.abspath(self.file) and os.path.isfile(self.full_path)
         return _core.Arguments(
-            self.file, [(os.fsencode(path), os.fsencode(text)) for path, text in self.settings],
+            self.full_path if has_moved else self.file,
+            [(os.fsencode(path), os.fsencode(text)) for path, text in self.settings],
             *([(name.encode(), content) for name, content in files.items()]
               for files in (self.images, self.tables)))
 
@@ -145,6 +164,6 @@ class Inputs:
         if comm is not None and comm.Get_rank() > 0:
             return
         for name, content in {**self.images, **self.tables}.items():
-            file = Path(directory, name)
+            file = Path(directory, FOLDER, name.removeprefix(FOLDER))
             file.parent.mkdir(exist_ok=True)
             file.write_bytes(gzip.compress(content, 1) if name in self.images else content)

@@ -107,7 +107,8 @@ class Problem:
         """
         values: dict[str, float] = {}
         for name, value in constants.items():
-            if not isinstance(value, numbers.Real) or not np.isfinite(float(value)):
+            number = np.asarray(value)
+            if number.ndim > 0 or number.dtype.kind not in "biuf" or not np.isfinite(number):
                 raise InputError(f"The constant {name} is {value!r:.60}, but must be one finite "
                                  "number. For many values, call regional_means().")
             values[name] = float(value)
