@@ -31,7 +31,7 @@ MODEL = {"Mesh/Source": "image", "Mesh/File": "atlas.nii", "Mesh/Slice": "z = 0"
          "Discretization/Degree": 2, "Time stepping/Scheme": "split Chebyshev",
          "Time stepping/Step": 0.25, "Fit/Unknowns": "rate: -0.5..1; spread: 0.2..20",
          "Fit/Baseline": "healthy", "Fit/Scale": "span", "Cohort/Table": "scans.csv",
-         "Cohort/Shared": "spread", "Cohort/Hold out": "last"}
+         "Cohort/Start": "constant", "Cohort/Shared": "spread", "Cohort/Hold out": "last"}
 KNOWN_SPREAD = {"Fit/Unknowns": "rate: -0.5..1", "Cohort/Shared": "",
                 "Constants/Values/spread": SPREAD}
 
@@ -358,7 +358,7 @@ def test_a_single_fit_finds_the_diffusion_behind_a_blur(polyfk, mesh, ranks):
     run = single.fit(polyfk, {**settings, "Fit/Blur": 8}, ranks=ranks)
     assert single.values(run) == pytest.approx({"rate": 0.8, "spread": 5}, rel=0.02)
     if not mesh:
-        assert single.values(single.fit(polyfk, settings))["spread"] > 1.2 * 5
+        assert single.values(single.fit(polyfk, settings))["spread"] > 1.08 * 5
 
 
 def test_a_stored_checkpoint_of_version_1_resumes(polyfk):

@@ -30,6 +30,9 @@ const Parameter cohort_shared("Cohort/Shared", "", Pattern::text(), "none",
                               "Those of Fit/Unknowns that are the same for all subjects.",
                               Role::run);
 
+const Parameter cohort_start("Cohort/Start", "smooth", Pattern::choice({"smooth", "constant"}), "none",
+ "Whether a subject's start passes smoothly from region to region, or is constant in each.", Role::run);
+
 const Parameter cohort_fill("Cohort/Fill", "1", Pattern::text(), "none",
                             "Tissue without data starts at this multiple of the nearest region "
                             "with data: a number, or a constant, which may be an unknown.",
@@ -85,7 +88,7 @@ bool is_cohort(const Parameters &parameters)
 CohortSettings::CohortSettings(const Parameters &parameters)
     : columns{parameters.text(cohort_subject), parameters.text(cohort_time),
               parameters.text(cohort_measure)},
-      unknowns(read_unknowns(parameters)), noise(parameters.number_or_auto(cohort_noise)),
+      unknowns(read_unknowns(parameters)), starts_smooth(parameters.text(cohort_start) == "smooth"), noise(parameters.number_or_auto(cohort_noise)),
       holds_out(parameters.text(cohort_hold_out) == "last"),
       forecast(parameters.numbers(cohort_forecast)), unit_of_time(parameters.text(time_unit))
 {

@@ -32,6 +32,9 @@ struct CohortSettings
   /// The part of `Fit/Scale` that is the same everywhere.
   double scale = 1;
 
+  /// Otherwise a start is constant in each region.
+  bool starts_smooth = true;
+
   /// Tissue without data starts at this multiple of the nearest region, unless the unknown at
   /// `unknown_fill` says which.
   double fill = 1;

@@ -15,7 +15,7 @@ SubjectModel::SubjectModel(std::shared_ptr<const Setup> setup, const Parameters 
     : settings(settings), data(data),
       engine(std::make_shared<Engine>(std::move(setup), parameters, log, settings.names(),
                                       Shortcuts{2, false})),
-      pieces(data, engine->space),
+      pieces(data, engine->space, settings.starts_smooth),
       scanner(data.tracer.on(engine->space, data.parcels,
                              [&](const CellIndex cell) { return data.parcel_of_cell[cell]; })),
       driver(engine)
