@@ -43,11 +43,7 @@ struct FitCommand
           },
           log);
     else
-      directory.move_results_aside(log,
-                                   {"fit.json", "fit.csv", "cross_validation.csv", "fitted.prm",
-                                    "fitted", "cohort.json", "subjects.csv", "forecast.csv",
-                                    "forecast_images"},
-                                   inputs);
+      directory.move_results_aside(log, fit_results(), inputs);
     directory.write("parameters.prm", parameters.to_prm());
     const auto keep = [&]
     {
@@ -81,7 +77,8 @@ void FitCommand::fit_single() const
   Fitting fit(parameters, ranks, log);
   const Observations &data = fit.observations();
   const FitCheckpoint checkpoint(parameters, {"fit", 1},
-                                 significant(parameters.number(end_time), 15) + data.checksums, path, ranks);
+                                 significant(parameters.number(end_time), 15) + data.checksums,
+                                 path, ranks);
   if (mode == RunMode::check)
     return log.info("The fit's inputs are in order.");
   const OutputDirectory directory(path, ranks, memory);
@@ -211,6 +208,12 @@ void FitCommand::fit_cohort() const
   }
 }
 } // namespace
+
+std::vector<std::string> fit_results()
+{
+  return {"fit.json",    "fit.csv",      "cross_validation.csv", "fitted.prm",     "fitted",
+          "cohort.json", "subjects.csv", "forecast.csv",         "forecast_images"};
+}
 
 void run_fit(const Parameters &parameters, const RunMode mode, const Communicator &ranks, Log &log,
              Files *memory)

@@ -7,6 +7,9 @@
 
 namespace polyfk
 {
+/// The names of what only fits write into their directory.
+std::vector<std::string> fit_results();
+
 /// Writes into `Output/Directory`. After an interrupt it writes the best fit so far, and throws.
 /// With a @p memory, the root's files go there, and there is no checkpoint. Collective.
 void run_fit(const Parameters &parameters, RunMode mode, const Communicator &ranks, Log &log,
