@@ -245,11 +245,11 @@ void bind_errors(py::module_ &module)
   static PyObject *const divergence =
       add("Divergence", "The solution has diverged.", PyExc_RuntimeError);
   py::register_local_exception_translator(
-      [](std::exception_ptr failure) // NOLINT(performance-unnecessary-value-param)
+      [](std::exception_ptr failure)
       {
         try
         {
-          std::rethrow_exception(failure);
+          std::rethrow_exception(std::move(failure));
         }
         catch (const InputError &error)
         {
