@@ -61,7 +61,7 @@ except KeyboardInterrupt:
                 pass
             assert process.stderr.readline().startswith("polyfk, after ")
             os.killpg(process.pid, signal.SIGINT)
-            assert process.communicate(timeout=60) == ("stopped True\n''\n", "")
+            assert process.communicate(timeout=60)[0] == "stopped True\n''\n"
         finally:
             process.kill()
 
@@ -109,7 +109,7 @@ def test_ranks_of_mpi4py_work_alone_or_share_their_runs(tmp_path):
     done = run_script(f"""
 from mpi4py import MPI
 world = MPI.COMM_WORLD
-alone, shared = make(), make(comm=world)
+alone, shared = make(progress=False), make(comm=world, progress=False)
 own = [alone.run(rate=0.9 + k) for k in range(world.rank + 1)][0]
 result = shared.run(rate=0.9)
 assert (own.summary["ranks"], result.summary["ranks"]) == (1, 2)
@@ -146,7 +146,8 @@ def test_it_prints_nothing_and_leaves_mpi_to_others():
     done = run_script("""
 result = package.Problem({"Mesh/Source": "generator", "Mesh/Generator": "hyper_shell",
                           "Mesh/Generator arguments": "1, 2 : 3 : 5 : 6 : true",
-                          "Mesh/Refinements": 2, "Time stepping/End time": 0.1}).run()
+                          "Mesh/Refinements": 2, "Time stepping/End time": 0.1},
+                         progress=False).run()
 from mpi4py import MPI
 print(MPI.COMM_WORLD.size, flush=True)
 subprocess.run(["mpirun", "-np", "2", PROGRAM, "--version"], check=True)
