@@ -54,7 +54,8 @@ TEXTS = {
     "cohort_table": [
         "subject,age,a,b,Left-insula\ns1,70,1.1,1.2,-4\ns1,71.5,1.2,,1.3\ns2,60,1,1,x\n",
         "Title;;\nRID;SCANDATE;LH_INSULA_SUVR;LH_INSULA_VOLUME\n1;31.01.2020;1,5;9\n1;43900;2;9\n",
-        "id\tdate\timage\na\t1/15/20\ta.nii\na\t15-Jan-2021\tb.nii.gz\nb\t2020-01-15T10:00\tc.mgz\n",
+        "id\tdate\timage\na\t1/15/20\ta.nii\na\t15-Jan-2021\tb.nii.gz\n"
+        "b\t2020-01-15T10:00\tc.mgz\n",
         "subject,months,label,hemi,region,value\n1,0,11,L,insula,1\n1,6,12,R,insula,2\n",
     ],
     "name_table": [

@@ -72,7 +72,7 @@ def test_the_log_tells_how_the_names_of_a_constant_were_matched(polyfk):
 
 
 def test_an_interval_at_a_bound_ends_where_the_misfit_has_risen_enough(polyfk):
-    """The data have no clearance k, which has no effect at its lower bound, but much at its upper."""
+    """The clearance k has no effect at its lower bound, but much at its upper."""
     def curve(rate, k):
         growth = rate - k
         return growth / (rate + (growth / 0.05 - rate) * np.exp(-growth * np.tile(times, 18)))
