@@ -125,7 +125,7 @@ State Estimation::next_state(const std::size_t k)
   const VectorXd step = (as_vector(state) - as_vector(last)).head(n_constants);
   if (subject.last_step.size() > 0 &&
       step.dot(subject.last_step) < -0.7 * subject.last_step.squaredNorm())
-    subject.reach = subject.last_step.lpNorm<Eigen::Infinity>() / 2;
+    subject.reach /= 2;
   for (std::size_t i = 0; i < n_constants; ++i)
     state[i] = std::clamp(state[i], last[i] - subject.reach, last[i] + subject.reach);
   subject.last_step = (as_vector(state) - as_vector(last)).head(n_constants);

@@ -135,7 +135,7 @@ Files cohort_page(const CohortFitting &fit, const CohortResult &result,
   }
 
   page.heading("Means over the subjects");
-  page.markup(fit.mesh().dimension() == 2 ? "<div class='grid'>" : "<div>");
+  page.markup("<div class='grid'>");
   for (const auto &[name, map] : draw_maps(fit, result, changes))
   {
     page.markup("<div>");
