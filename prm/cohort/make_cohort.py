@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Makes up the scans of 24 subjects for forecast.prm, in output/cohort_data/scans.csv.
+"""Makes up the scans of 16 subjects for forecast.prm, in output/cohort_data/scans.csv.
 
     python3 make_cohort.py [PROGRAM=polyfk]
 
@@ -15,12 +15,12 @@ from pathlib import Path
 
 MODEL = Path(__file__).resolve().parent / "section.prm"
 FOLDER = Path("output/cohort_data")
-BASELINE, SCALE, NOISE, SPREAD = 1.1, 1.6, 0.03, 2
+BASELINE, SCALE, NOISE = 1.1, 1.6, 0.03
 
 
 def simulate(program: str, scratch: str, rate: float, start: str) -> list[dict[str, str]]:
     """The regional means of c, year after year."""
-    settings = {"Constants/Values": f"rate = {rate}, spread = {SPREAD}",
+    settings = {"Constants/Values": f"rate = {rate}",
                 "Initial condition/Value": start, "Time stepping/End time": 8,
                 "Output/Interval": 1, "Cache/Directory": f"{scratch}/cache"}
     command = [program, str(MODEL), "--output", f"{scratch}/run"]
@@ -44,7 +44,7 @@ def main() -> None:
     scans: list[dict[str, object]] = []
     truth: list[dict[str, object]] = []
     with tempfile.TemporaryDirectory() as scratch:
-        for number in range(1, 25):
+        for number in range(1, 17):
             subject, age = f"S{number:02}", chance.randint(60, 80)
             rate = round(max(0, chance.gauss(0.2, 0.1)), 3)
             # A low level everywhere, and more around each hippocampus.

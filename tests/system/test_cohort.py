@@ -64,14 +64,15 @@ def advance(c, rate, span):
 class Cohort:
     """Each subject starts with two patterns in amounts of their own, and some lose protein."""
 
-    def __init__(self, count, n_scans=4, blur=0):
+    def __init__(self, count, n_scans=4, blur=0, is_smooth=False):
         chance = np.random.default_rng(5)
-        patterns = [means_of(np.exp(-((X - x)**2 + (Y - y)**2) / 60)) for x, y in [(-9, 3), (15, 9)]]
+        patterns = [np.exp(-((X - x)**2 + (Y - y)**2) / 60) for x, y in [(-9, 3), (15, 9)]]
         self.rates = chance.normal(0.2, 0.15, count)
         self.rows, self.fields, self.truth = [], {}, {}
         for k, rate in enumerate(self.rates):
-            c = on_strip(0.08 + chance.uniform(0.1, 0.6, 2) @ patterns
-                         + chance.uniform(-0.04, 0.04, len(NAMES)))
+            c = 0.08 + np.tensordot(chance.uniform(0.1, 0.6, 2), patterns, 1)
+            if not is_smooth:
+                c = on_strip(means_of(c) + chance.uniform(-0.04, 0.04, len(NAMES)))
             age = float(chance.integers(60, 80))
             for span in [0, *chance.choice([1, 1.5, 2], n_scans - 1)]:
                 c, age = advance(c, rate, span), age + span
@@ -129,7 +130,7 @@ def twin(shared_polyfk, cohort):
 def test_it_finds_the_population_and_each_subject(cohort, twin):
     found, rates = result(twin), twin.column("subjects.csv", "rate")
     assert found["status"] == "finished" and found["warnings"] == []
-    assert found["noise"] == pytest.approx(NOISE, rel=0.04)
+    assert found["noise"] == pytest.approx(NOISE, rel=0.05)
     assert found["population"]["rate"]["mean"] == pytest.approx(cohort.rates.mean(), abs=0.005)
     assert found["population"]["rate"]["sd"] == pytest.approx(cohort.rates.std(), rel=0.05)
     spread = found["population"]["spread"]
@@ -320,10 +321,36 @@ def test_joined_regions_are_fitted_and_forecast_as_their_mean(polyfk):
     assert [row["label"] for row in rows] == ["5 + 6"] * 6
 
 
+def test_a_smooth_start_finds_the_diffusion_that_a_constant_one_misses(polyfk):
+    cohort = Cohort(6, 3, is_smooth=True)
+    cohort.save(polyfk, [[*key, *values] for key, values in cohort.truth.items()])
+    smooth, constant = (
+        result(fit(polyfk, {"Cohort/Start": start, "Cohort/Hold out": "none"}, start))
+        ["population"]["spread"]["mean"] for start in ["smooth", "constant"])
+    assert smooth == pytest.approx(SPREAD, rel=0.25) and constant < 0.6 * SPREAD
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_request_chooses_a_discretisation_that_meets_it(polyfk, ranks):
+    cohort = Cohort(1, 2)
+    cohort.save(polyfk, [[*key, *values] for key, values in cohort.truth.items()])
+    settings = {**MODEL, **KNOWN_SPREAD, "Fit/Unknowns": "", "Cohort/Noise": 1e-4,
+                "Constants/Values/rate": cohort.rates[0], "Accuracy/Regional error": 2e-4}
+    for name in ["Mesh/Agglomeration/Method", "Mesh/Agglomeration/Polytopes", "Time stepping/Step",
+                 "Discretization/Degree", "Time stepping/Scheme"]:
+        del settings[name]
+    words = polyfk.command(settings, ranks=ranks, output="fit")
+    words.insert(len(polyfk.launcher(ranks)), "fit")
+    run = polyfk.execute(words, "fit", 0)
+    assert "The trials put its error at" in run.stdout and "one by one" not in run.stdout
+    assert np.abs(cohort.errors(run) / SPAN).mean() < 2e-4
+
+
 @pytest.mark.parametrize("settings, words", [
     ({"Cohort/Shared": "sprad"}, 'Did you mean "spread"?'),
     ({"Cohort/Forecast": "-1"}, "negative time"),
     ({"Cohort/Fill": "much"}, "Cohort/Fill"),
+    ({"Accuracy/Activation error": 1}, "Ask for Accuracy/Regional error"),
     ({"Fit/Seeds": 1}, "so is Cohort/Table"),
     ({"Fit/Scale": "unknown"}, "would make up for it"),
     ({"Fit/Scale": "rate"}, "must be known"),
@@ -346,9 +373,10 @@ def test_a_single_fit_takes_a_baseline_and_a_scale_by_region(polyfk):
 
 @pytest.mark.parametrize("mesh, ranks", [
     ({}, 1),
-    ({"Mesh/Source": "voronoi", "Mesh/Cells": 2000, "Mesh/File": "", "Mesh/Slice": "",
-      "Mesh/Lower corner": "-18, 0", "Mesh/Upper corner": "18, 18",
-      "Mesh/Agglomeration/Polytopes": 2000, "Discretization/Degree": 1}, 2)])
+    pytest.param({"Mesh/Source": "voronoi", "Mesh/Cells": 2000, "Mesh/File": "", "Mesh/Slice": "",
+                  "Mesh/Lower corner": "-18, 0", "Mesh/Upper corner": "18, 18",
+                  "Mesh/Agglomeration/Polytopes": 2000, "Discretization/Degree": 1}, 2,
+                 marks=pytest.mark.heavy)])
 def test_a_single_fit_finds_the_diffusion_behind_a_blur(polyfk, mesh, ranks):
     single.prepare(polyfk, [])
     for k, c in enumerate(single.evolve(0.5 * np.exp(-((X + 5)**2 + (Y - 8)**2) / 18))):

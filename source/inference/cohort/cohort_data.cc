@@ -133,7 +133,7 @@ CohortData::CohortData(const Parameters &parameters, const CohortSettings &setti
       columns.push_back({parcel, baselines[parcel], scales[parcel]});
       kept.push_back(k);
     }
-    else if (parcels[parcel].label.rfind("cube", 0) != 0)
+    else if (!parcels[parcel].is_cube())
       unknown.push_back(parcels[parcel].name);
   if (!unknown.empty())
     log.warn(concat("Fit/Baseline or Fit/Scale says nothing about these regions, or their scale is "

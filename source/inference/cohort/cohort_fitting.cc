@@ -1,5 +1,6 @@
 #include "inference/cohort/cohort_fitting.h"
 
+#include "engine/accuracy/request.h"
 #include "engine/setup/setup_store.h"
 #include "imaging/input_image.h"
 #include "inference/cohort/forecasting.h"
@@ -35,17 +36,61 @@ Parameters parameters_of_runs(const Parameters &given, const CohortSettings &set
   return parameters;
 }
 
-/// A multiple of the step, so that no subject's steps depend on the times of another.
-void set_end_time(Parameters &parameters, const CohortSettings &settings, const CohortData &data)
+/// From any subject's first scan to their last forecast.
+double longest_run(const CohortSettings &settings, const CohortData &data)
 {
   double end = 0;
   for (const CohortData::Subject &subject : data.subjects)
     if (!subject.scans.empty())
       end = std::max(end, subject.last_time - subject.scans[0].time);
-  end += settings.forecast.empty() ? 0 : settings.forecast.back();
-  const double step = parameters.number(time_step);
-  parameters.set(end_time.path, significant((std::floor(end / step + 1e-6) + 1) * step, 15),
-                 parameters.where(settings.forecast.empty() ? cohort_table : cohort_forecast));
+  return end + (settings.forecast.empty() ? 0 : settings.forecast.back());
+}
+
+/// The mean of the first scans, as `Initial condition/Amounts` takes it.
+std::string usual_start(const CohortData &data)
+{
+  std::map<std::string, std::pair<double, double>> sums;
+  for (const CohortData::Subject &subject : data.subjects)
+    for (std::size_t k = 0; k < data.columns.size() && !subject.scans.empty(); ++k)
+    {
+      const double value = data.columns[k].concentration(subject.scans[0].values[k]);
+      const Parcel &parcel = data.parcels[data.columns[k].parcel];
+      std::vector<std::string> labels = split(parcel.is_cube() ? "" : parcel.label, "+");
+      labels.emplace_back("elsewhere");
+      for (const std::string &label : labels)
+        if (!std::isnan(value))
+          sums[label] = {sums[label].first + value, sums[label].second + 1};
+    }
+  std::string amounts;
+  for (const auto &[label, sum] : sums)
+    amounts += concat(label, ": ", std::max(0.0, sum.first / sum.second), "; ");
+  return amounts;
+}
+
+/// With the discretisation that a typical subject needs: one with the guesses and the usual start.
+Parameters meet_request(const Parameters &parameters, const CohortSettings &settings,
+                        const CohortTable &table, SetupStore &setups, Log &log)
+{
+  if (parameters.text(requested_error) != "none")
+    parameters.refuse(requested_error, "is given, but a cohort has no activation times. Ask for " +
+                                           requested_regional_error.path + " instead.");
+  if (!needs_trials(parameters))
+    return parameters;
+  Log unheard;
+  PhaseClock phases;
+  if (!Atlas::from(parameters, unheard))
+    parameters.refuse(requested_regional_error,
+                      "is given, but a cohort needs an atlas for it. Set Atlas/File, or choose the "
+                      "polytopes and the step yourself.");
+  const std::shared_ptr<const Setup> rough =
+      setups.get(roughly(parameters, 1, setups.communicator()), Partition(), unheard, phases);
+  const CohortData data(parameters, settings, table, rough->mesh, unheard);
+  const double end = longest_run(settings, data);
+  Parameters typical = parameters;
+  typical.set(initial_amounts.path, usual_start(data), parameters.where(cohort_table))
+      .set(list_species(parameters, unheard)[0].initial_value->path, "1")
+      .set(end_time.path, significant(end > 0 ? end : 1, 15));
+  return Request(typical, std::nullopt, setups, log, Steps::fixed).applied_to(parameters);
 }
 } // namespace
 
@@ -61,20 +106,24 @@ CohortFitting::~CohortFitting() = default;
 
 void CohortFitting::set_up()
 {
-  if (const Parameter &request = Parameters::find("Accuracy/Activation error");
-      given.text(request) != "none")
-    given.refuse(request, "is given, but a cohort's fit has no activation times. Remove it.");
   const CohortTable table = read_cohort_table(given, cohort_table, settings.columns, log);
-  Parameters parameters = parameters_of_runs(given, settings, log);
+  SetupStore setups{Communicator(MPI_COMM_SELF)};
+  Parameters parameters =
+      meet_request(parameters_of_runs(given, settings, log), settings, table, setups, log);
 
   log.info("Setting up.");
   PhaseClock phases;
-  setup = SetupStore(Communicator(MPI_COMM_SELF)).get(parameters, Partition(), log, phases);
+  setup = setups.get(parameters, Partition(), log, phases);
   if (given.flag(cohort_forecast_images) && !mesh().fine().data.image)
     given.refuse(cohort_forecast_images,
                  "is true, but the mesh does not come from an image. Set it to false.");
   scans.emplace(given, settings, table, mesh(), log);
-  set_end_time(parameters, settings, data());
+
+  // It ends on a whole step, so that no subject's steps depend on the times of another.
+  const double step = parameters.number(time_step);
+  parameters.set(end_time.path,
+                 significant((std::floor(longest_run(settings, data()) / step + 1e-6) + 1) * step, 15),
+                 given.where(settings.forecast.empty() ? cohort_table : cohort_forecast));
   const SubjectModel &made = model.emplace(setup, parameters, settings, data(), log);
   log_conversions(parameters, log, data().files);
 

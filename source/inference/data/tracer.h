@@ -11,6 +11,9 @@ namespace polyfk
 /// A set of fine cells that has a datum.
 struct Parcel
 {
+  /// Of a cohort's images, where the atlas has no region.
+  bool is_cube() const { return label.rfind("cube", 0) == 0; }
+
   std::string label;
   std::string name;
 
