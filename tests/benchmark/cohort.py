@@ -1,6 +1,7 @@
 """How well and how fast polyfk forecasts a cohort. doc/cohorts.md gives the results.
 
-    /usr/bin/python3 tests/benchmark/cohort.py [--data FOLDER] [--keep FOLDER] [--ranks N] [PART...]
+    /usr/bin/python3 tests/benchmark/cohort.py [--data FOLDER] [--keep FOLDER] [--ranks N]
+                                               [--set PARAMETER=VALUE] [PART ...]
 
 The parts are given, other, thousand and blur; "twin" is the first half of thousand. --data has
 the atlas, the given cohort and its connectome in data/, and the graph and the voxel solver in
@@ -193,7 +194,8 @@ def other(bench: Bench) -> None:
 def thousand(bench: Bench) -> None:
     costs = [bench.forecast(bench.make_cohort(name, count, False))
              for name, count in [("twin", 100), ("thousand", 1000)]]
-    print("  {:.1f} times as long, in {:.2f} times the memory".format(*np.divide(*costs[::-1])))
+    seconds, memory = np.divide(costs[1], costs[0])
+    print(f"  {seconds:.1f} times as long, in {memory:.2f} times the memory")
 
 
 def blur(bench: Bench) -> None:
@@ -232,7 +234,9 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared")
     parser.add_argument("--keep", type=Path, help="keeps the fits, and takes the data from there")
     parser.add_argument("--ranks", type=int, default=1)
+    parser.add_argument("--set", action="append", default=[], help="changes the model")
     arguments = parser.parse_args()
+    MODEL.update(entry.split("=", 1) for entry in arguments.set)
     with tempfile.TemporaryDirectory() as scratch:
         folder = (arguments.keep or Path(scratch)).resolve()
         folder.mkdir(parents=True, exist_ok=True)

@@ -392,7 +392,7 @@ def test_a_single_fit_finds_the_diffusion_behind_a_blur(polyfk, mesh, ranks):
 def test_a_stored_checkpoint_of_version_1_resumes(polyfk):
     shutil.copytree(ROOT / "tests/stored/cohort-1", polyfk.directory / "old")
     run = polyfk.raw("fit", "old/case.prm", "--output", "old", "--resume", output="old")
-    assert "holds NRUNS runs" in run.stdout
+    assert "holds 25 runs" in run.stdout
     assert run.column("subjects.csv", "rate") == pytest.approx([np.log(9) / 2], rel=1e-3)
 
 

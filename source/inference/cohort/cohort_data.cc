@@ -220,8 +220,9 @@ void CohortData::screen(const Parameters &parameters, Log &log)
     const double largest = largest_concentration(columns, scan);
     return largest <= absurd_concentration * std::max(1.0, peak)
                ? ""
-               : concat("The scan at ", scan.time, " has a value that stands for |c| = ",
-                        significant(largest, 3), ". Check its units, or leave the value empty.");
+               : concat("The scan at ", scan.time,
+                        " has a value that stands for |c| = ", significant(largest, 3),
+                        ". Check its units, or leave the value empty.");
   };
   const double longest = spans.size() > 2 ? absurd_span * median(spans) : HUGE_VAL;
   double n_values = 0;

@@ -30,7 +30,8 @@ Parameters parameters_of_runs(const Parameters &given, const CohortSettings &set
                                     &initial_amounts, &initial_image})
     if (given.text(*replaced) != replaced->default_value)
     {
-      log.info(given.where(*replaced) + " is not used, since each subject starts from their scans.");
+      log.info(given.where(*replaced) +
+               " is not used, since each subject starts from their scans.");
       parameters.set(replaced->path, replaced->default_value);
     }
   return parameters;
@@ -121,9 +122,10 @@ void CohortFitting::set_up()
 
   // It ends on a whole step, so that no subject's steps depend on the times of another.
   const double step = parameters.number(time_step);
-  parameters.set(end_time.path,
-                 significant((std::floor(longest_run(settings, data()) / step + 1e-6) + 1) * step, 15),
-                 given.where(settings.forecast.empty() ? cohort_table : cohort_forecast));
+  parameters.set(
+      end_time.path,
+      significant((std::floor(longest_run(settings, data()) / step + 1e-6) + 1) * step, 15),
+      given.where(settings.forecast.empty() ? cohort_table : cohort_forecast));
   const SubjectModel &made = model.emplace(setup, parameters, settings, data(), log);
   log_conversions(parameters, log, data().files);
 
@@ -147,9 +149,10 @@ void CohortFitting::set_up()
     log.warn("The polytopes may straddle the regions, which mixes the subjects' starts. Set " +
              keep_apart.path + " to regions.");
   if (!made.engine->stepping.carries_ensembles())
-    log.warn(concat("The subjects run one by one, which is slow. They go through the steps together "
-                    "with the Time stepping/Scheme \"",
-                    split_scheme, "\", a fixed step and a fixed degree."));
+    log.warn(
+        concat("The subjects run one by one, which is slow. They go through the steps together "
+               "with the Time stepping/Scheme \"",
+               split_scheme, "\", a fixed step and a fixed degree."));
 
   std::size_t n_problems = 0;
   for (const CohortData::Subject &subject : data().subjects)

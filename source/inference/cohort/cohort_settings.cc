@@ -30,15 +30,18 @@ const Parameter cohort_shared("Cohort/Shared", "", Pattern::text(), "none",
                               "Those of Fit/Unknowns that are the same for all subjects.",
                               Role::run);
 
-const Parameter cohort_start("Cohort/Start", "smooth", Pattern::choice({"smooth", "constant"}), "none",
- "Whether a subject's start passes smoothly from region to region, or is constant in each.", Role::run);
+const Parameter cohort_start(
+    "Cohort/Start", "smooth", Pattern::choice({"smooth", "constant"}), "none",
+    "Whether a subject's start passes smoothly from region to region, or is constant in each.",
+    Role::run);
 
 const Parameter cohort_fill("Cohort/Fill", "1", Pattern::text(), "none",
                             "Tissue without data starts at this multiple of the nearest region "
                             "with data: a number, or a constant, which may be an unknown.",
                             Role::run);
 
-const Parameter cohort_hold_out("Cohort/Hold out", "none", Pattern::choice({"none", "last"}), "none",
+const Parameter cohort_hold_out("Cohort/Hold out", "none", Pattern::choice({"none", "last"}),
+                                "none",
                                 "With last, the fit does without each subject's last scan, and its "
                                 "forecast of that scan is scored.",
                                 Role::run);
@@ -55,7 +58,8 @@ const Parameter cohort_forecast("Cohort/Forecast", "", Pattern::text(), "years",
                                 "5\".",
                                 Role::run);
 
-const Parameter cohort_forecast_images("Cohort/Forecast images", "false", Pattern::boolean(), "none",
+const Parameter cohort_forecast_images("Cohort/Forecast images", "false", Pattern::boolean(),
+                                       "none",
                                        "Whether each forecast is also written as an image. The "
                                        "mesh must come from one.",
                                        Role::none);
@@ -88,15 +92,17 @@ bool is_cohort(const Parameters &parameters)
 CohortSettings::CohortSettings(const Parameters &parameters)
     : columns{parameters.text(cohort_subject), parameters.text(cohort_time),
               parameters.text(cohort_measure)},
-      unknowns(read_unknowns(parameters)), starts_smooth(parameters.text(cohort_start) == "smooth"), noise(parameters.number_or_auto(cohort_noise)),
+      unknowns(read_unknowns(parameters)), starts_smooth(parameters.text(cohort_start) == "smooth"),
+      noise(parameters.number_or_auto(cohort_noise)),
       holds_out(parameters.text(cohort_hold_out) == "last"),
       forecast(parameters.numbers(cohort_forecast)), unit_of_time(parameters.text(time_unit))
 {
   refuse_single_fit(parameters);
   const std::optional<double> given_scale = read_scale(parameters);
   if (!given_scale)
-    parameters.refuse(fit_scale, "is unknown, but a cohort's starts are unknown too, and would make "
-                                 "up for it. Give the data's rise from c = 0 to c = 1.");
+    parameters.refuse(fit_scale,
+                      "is unknown, but a cohort's starts are unknown too, and would make "
+                      "up for it. Give the data's rise from c = 0 to c = 1.");
   scale = *given_scale;
 
   for (const std::string &typed : split(replace_all(parameters.text(cohort_shared), ";", ","), ","))

@@ -130,7 +130,9 @@ Eigen::MatrixXd Derivatives::bends(const Tangent &tangent, const std::vector<dou
   {
     // Each is as much larger than the typical one as its slopes are.
     const Eigen::ArrayXd own =
-        tangent.slopes.block(row * n_columns, unknowns.size(), n_columns, n_pieces).rowwise().norm();
+        tangent.slopes.block(row * n_columns, unknowns.size(), n_columns, n_pieces)
+            .rowwise()
+            .norm();
     const Eigen::ArrayXd usual = interpolate(by_piece, at[row]).rowwise().norm();
     all.middleRows(row * n_columns, n_columns) =
         (usual > 0).select(own / usual, 0).matrix().asDiagonal() *

@@ -195,8 +195,9 @@ Evidence Estimation::evidence_of(const std::size_t k) const
   const MatrixXd doubts = tangent.slopes.rightCols(covariance.rows()) * covariance;
   own.tilt.resize(n_constants);
   for (std::size_t i = 0; i < n_constants; ++i)
-    own.tilt[i] = -std::pow((1 - 1 / n_fitted) / population.noise, 2) *
-                  doubts.cwiseProduct(derivatives->bends(tangent, subjects[k].family.times, i)).sum();
+    own.tilt[i] =
+        -std::pow((1 - 1 / n_fitted) / population.noise, 2) *
+        doubts.cwiseProduct(derivatives->bends(tangent, subjects[k].family.times, i)).sum();
   return own;
 }
 

@@ -133,8 +133,8 @@ struct Population::Sums
 
 Population::Population(const VectorXd &guess, const Index n_constants, const Index n_shared,
                        const double usual_start, const double noise)
-    : mean(guess),
-      covariance_of_mean(std::pow(doubt_of_guess, 2) * MatrixXd::Identity(n_constants, n_constants)),
+    : mean(guess), covariance_of_mean(std::pow(doubt_of_guess, 2) *
+                                      MatrixXd::Identity(n_constants, n_constants)),
       noise(noise), n_constants(n_constants), n_shared(n_shared), guess(guess.head(n_constants)),
       usual_start(usual_start)
 {
@@ -220,10 +220,9 @@ void Population::move_starts(const Sums &sums)
   const double count = sums.count;
   const VectorXd shift = sums.offsets.tail(n) / count;
   mean.tail(n) += shift;
-  MatrixXd covariance =
-      (sums.scatter.bottomRightCorner(n, n) - count * shift * shift.transpose()) /
-          std::max(1.0, count - 1) +
-      sums.covariances.bottomRightCorner(n, n) / count;
+  MatrixXd covariance = (sums.scatter.bottomRightCorner(n, n) - count * shift * shift.transpose()) /
+                            std::max(1.0, count - 1) +
+                        sums.covariances.bottomRightCorner(n, n) / count;
 
   // A few subjects say little about each other. This leaves one alone free, and fades quickly.
   covariance.diagonal().array() += std::pow(usual_start / (count * count), 2);

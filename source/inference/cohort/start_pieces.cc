@@ -50,7 +50,8 @@ std::vector<CellIndex> find_origins(const FineMesh &fine, const std::vector<std:
 }
 } // namespace
 
-StartPieces::StartPieces(const CohortData &data, const Space &space, const bool is_smooth) : data(data), space(space)
+StartPieces::StartPieces(const CohortData &data, const Space &space, const bool is_smooth)
+    : data(data), space(space)
 {
   std::vector<std::vector<unsigned>> covering(data.parcels.size());
   for (unsigned k = 0; k < data.columns.size(); ++k)
@@ -99,7 +100,7 @@ void StartPieces::prepare_blend(const std::function<std::uint32_t(CellIndex)> &p
       space,
       [&](const CellIndex cell) -> std::uint32_t
       { return part_of(cell) == no_parcel ? no_parcel : part_of(cell) % size(); },
-      reach_of_blend * std::pow(mesh.measure() / size(), 1.0 / mesh.dimension()));
+      reach_of_blend *std::pow(mesh.measure() / size(), 1.0 / mesh.dimension()));
   for (std::size_t piece = 0; piece < size(); ++piece)
   {
     std::vector<double> values(size());

@@ -24,7 +24,8 @@ PageTable table_of_population(const CohortResult &result)
 {
   PageTable table{{"Unknown", "Mean", "95 % interval of the mean", "Standard deviation"}, {}};
   for (const CohortResult::Distribution &unknown : result.population)
-    table.rows.push_back({unknown.name, significant(unknown.mean.value, 3), interval_of(unknown.mean),
+    table.rows.push_back({unknown.name, significant(unknown.mean.value, 3),
+                          interval_of(unknown.mean),
                           unknown.is_shared ? "shared" : significant(unknown.deviation, 3)});
   return table;
 }
@@ -56,8 +57,9 @@ void add_subjects(Page &page, const CohortFitting &fit, const CohortResult &resu
     row.resize(table.columns.size());
     table.rows.push_back(row);
     if (!subject.course.empty())
-      plots[plots[0].size() < n_open_subjects ? 0 : 1].emplace_back(plot_subject(fit, result, s)).name =
-          "subject_" + names[s];
+      plots[plots[0].size() < n_open_subjects ? 0 : 1]
+          .emplace_back(plot_subject(fit, result, s))
+          .name = "subject_" + names[s];
   }
   page.table(table);
   page.paragraph("Each plot shows a subject's mean and their highest region. Lines are the model, "

@@ -56,8 +56,8 @@ double correlation(const Curve &points)
   const double x = means[0].value();
   const double y = means[1].value();
   return means[0].count < 3 ? NAN
-                            : (means[4].value() - x * y) /
-                                  std::sqrt((means[2].value() - x * x) * (means[3].value() - y * y));
+                            : (means[4].value() - x * y) / std::sqrt((means[2].value() - x * x) *
+                                                                     (means[3].value() - y * y));
 }
 
 LinePlot scatter_plot(const std::string &name, const std::string &title, const Curve &points,
@@ -81,8 +81,9 @@ LinePlot scatter_plot(const std::string &name, const std::string &title, const C
 }
 
 template <typename View>
-std::vector<std::pair<std::string, Map>>
-draw_means(const View &view, const CohortFitting &fit, const CohortResult &result, const std::vector<Change> &changes)
+std::vector<std::pair<std::string, Map>> draw_means(const View &view, const CohortFitting &fit,
+                                                    const CohortResult &result,
+                                                    const std::vector<Change> &changes)
 {
   const CohortData &data = fit.data();
   std::array<std::vector<Mean>, 4> means;
@@ -116,8 +117,9 @@ draw_means(const View &view, const CohortFitting &fit, const CohortResult &resul
         values[part] = std::isnan(values[part]) ? by_column[k].value() : values[part];
     }
     return view.sample(
-        [&](const CellIndex cell)
-        { return data.parcel_of_cell[cell] == no_parcel ? NAN : values[data.parcel_of_cell[cell]]; });
+        [&](const CellIndex cell) {
+          return data.parcel_of_cell[cell] == no_parcel ? NAN : values[data.parcel_of_cell[cell]];
+        });
   };
 
   const std::string &unit = fit.settings.unit_of_time;
@@ -126,7 +128,8 @@ draw_means(const View &view, const CohortFitting &fit, const CohortResult &resul
       {{"observed_change", "Observed change"},
        {"predicted_change", result.score ? "Predicted change" : "Fitted change"},
        {"start", "At the first scan"},
-       {"forecast", !later.empty() ? concat("Forecast, ", later.back(), " ", unit, " after the last scan")
+       {"forecast", !later.empty()
+                        ? concat("Forecast, ", later.back(), " ", unit, " after the last scan")
                     : result.score ? "Forecast of the held-out scan"
                                    : "At the last scan"}}};
   std::vector<std::pair<std::string, Map>> maps;
@@ -136,11 +139,12 @@ draw_means(const View &view, const CohortFitting &fit, const CohortResult &resul
     ValueRange range;
     range.include(samples[0]);
     range.include(samples[1]);
-    const ColourBar bar{first == 0 ? "change per unit of time (" + unit + ")" : "above the baseline",
+    const ColourBar bar{first == 0 ? "change per unit of time (" + unit + ")"
+                                   : "above the baseline",
                         range.low, range.high};
     for (std::size_t k = 0; k < 2 && !range.empty(); ++k)
-      maps.emplace_back(names[first + k].first,
-                        view.draw(names[first + k].second, samples[k], ColourMap::heat, bar, "no data"));
+      maps.emplace_back(names[first + k].first, view.draw(names[first + k].second, samples[k],
+                                                          ColourMap::heat, bar, "no data"));
   }
   return maps;
 }
@@ -259,6 +263,7 @@ draw_maps(const CohortFitting &fit, const CohortResult &result, const std::vecto
   const PolytopalMesh &mesh = fit.mesh();
   if (const Atlas *atlas = fit.data().atlas.get(); CortexView::suits(mesh, atlas))
     return draw_means(CortexView(mesh, atlas), fit, result, changes);
-  return draw_means(MapView(mesh, planes_through(mesh, telling_point(mesh, std::nullopt)), 100e3), fit, result, changes);
+  return draw_means(MapView(mesh, planes_through(mesh, telling_point(mesh, std::nullopt)), 100e3),
+                    fit, result, changes);
 }
 } // namespace polyfk
