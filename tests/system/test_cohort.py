@@ -332,10 +332,11 @@ def test_a_smooth_start_finds_the_diffusion_that_a_constant_one_misses(polyfk):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_a_request_chooses_a_discretisation_that_meets_it(polyfk, ranks):
+    """The request lies well above the error of the finite differences."""
     cohort = Cohort(1, 2)
     cohort.save(polyfk, [[*key, *values] for key, values in cohort.truth.items()])
     settings = {**MODEL, **KNOWN_SPREAD, "Fit/Unknowns": "", "Cohort/Noise": 1e-4,
-                "Constants/Values/rate": cohort.rates[0], "Accuracy/Regional error": 2e-4}
+                "Constants/Values/rate": cohort.rates[0], "Accuracy/Regional error": 1e-3}
     for name in ["Mesh/Agglomeration/Method", "Mesh/Agglomeration/Polytopes", "Time stepping/Step",
                  "Discretization/Degree", "Time stepping/Scheme"]:
         del settings[name]
@@ -343,7 +344,7 @@ def test_a_request_chooses_a_discretisation_that_meets_it(polyfk, ranks):
     words.insert(len(polyfk.launcher(ranks)), "fit")
     run = polyfk.execute(words, "fit", 0)
     assert "The trials put its error at" in run.stdout and "one by one" not in run.stdout
-    assert np.abs(cohort.errors(run) / SPAN).mean() < 2e-4
+    assert np.abs(cohort.errors(run) / SPAN).mean() < 1e-3
 
 
 @pytest.mark.parametrize("settings, words", [
@@ -394,6 +395,7 @@ def test_a_stored_checkpoint_of_version_1_resumes(polyfk):
     run = polyfk.raw("fit", "old/case.prm", "--output", "old", "--resume", output="old")
     assert "holds 25 runs" in run.stdout
     assert run.column("subjects.csv", "rate") == pytest.approx([np.log(9) / 2], rel=1e-3)
+    assert result(run)["warnings"] == []
 
 
 @pytest.mark.slow

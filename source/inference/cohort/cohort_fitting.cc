@@ -21,6 +21,9 @@ namespace
 /// Further subjects with a note are only counted in the warnings.
 constexpr std::size_t most_named = 10;
 
+/// An interval that covers this much of the way between the bounds says next to nothing.
+constexpr double wide_share_of_bounds = 0.4;
+
 /// With the guesses, and without the initial condition that the subjects' starts replace.
 Parameters parameters_of_runs(const Parameters &given, const CohortSettings &settings, Log &log)
 {
@@ -177,17 +180,20 @@ void CohortFitting::warn_of(const CohortResult &result)
     const Unknown &unknown = settings.unknowns[k];
     std::size_t n_fitted = 0;
     std::size_t n_bound = 0;
+    std::size_t n_fixed = 0;
+    const auto is_wide = [&](const CohortResult::Value &found)
+    { return unknown.position(found.high) - unknown.position(found.low) > wide_share_of_bounds; };
     for (const CohortResult::Subject &subject : result.subjects)
       if (!subject.state.empty())
       {
         ++n_fitted;
+        n_fixed += is_wide(subject.unknowns[k]) ? 0 : 1;
         n_bound += subject.state[k] <= 0 || subject.state[k] >= 1 ? 1 : 0;
       }
-    const CohortResult::Value &mean = result.population[k].mean;
     if (10 * n_bound > n_fitted)
       log.warn(concat("The unknown ", in_quotes(unknown.name), " ends on a bound for ", n_bound,
                       " of ", n_fitted, " subject(s). Widen its bounds, if the model allows it."));
-    else if (unknown.position(mean.high) - unknown.position(mean.low) > 0.4)
+    else if (n_fixed == 0 && is_wide(result.population[k].mean))
       log.warn(concat("The data hardly fix ", in_quotes(unknown.name),
                       ", so its value follows the guess in Constants/Values."));
   }

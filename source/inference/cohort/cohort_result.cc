@@ -87,10 +87,10 @@ std::string CohortResult::forecast_csv() const
       {
         const bool is_seen = !forecast.observed.empty() && !std::isnan(forecast.observed[k]);
         const Value &predicted = forecast.predicted[k];
-        table += csv_line({csv_text(subject.name), csv_number(forecast.time),
-                           csv_text(regions[k].label), csv_text(regions[k].name),
-                           is_seen ? csv_number(forecast.observed[k]) : "", field(predicted.value),
-                           field(predicted.low), field(predicted.high)});
+        table +=
+            csv_line({csv_text(subject.name), csv_number(forecast.time), csv_text(regions[k].label),
+                      csv_text(regions[k].name), is_seen ? csv_number(forecast.observed[k]) : "",
+                      field(predicted.value), field(predicted.low), field(predicted.high)});
       }
   return table;
 }

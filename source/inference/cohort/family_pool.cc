@@ -64,7 +64,8 @@ std::vector<FamilyPool::Pass> FamilyPool::plan(const std::vector<Family> &famili
                      as_bytes);
       content.push_back(as_bytes(family.times));
     }
-    pass.key = concat(pass.families[0].states.size(), ", ", n_planned++, ", ", checksum_of(content).substr(file_mark.size()));
+    pass.key = concat(pass.families[0].states.size(), ", ", n_planned++, ", ",
+                      checksum_of(content).substr(file_mark.size()));
   }
   return passes;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "engine/engine.h"
-#include "inference/cohort/start_pieces.h"
+#include "inference/cohort/start/start_pieces.h"
 
 namespace polyfk
 {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "inference/cohort/cohort_data.h"
-#include "inference/cohort/smooth_blend.h"
+#include "inference/cohort/start/smooth_blend.h"
 
 namespace polyfk
 {

@@ -1,4 +1,4 @@
-#include "inference/cohort/start_pieces.h"
+#include "inference/cohort/start/start_pieces.h"
 
 #include <algorithm>
 #include <cmath>

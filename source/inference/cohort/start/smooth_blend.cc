@@ -1,4 +1,4 @@
-#include "inference/cohort/smooth_blend.h"
+#include "inference/cohort/start/smooth_blend.h"
 
 #include <algorithm>
 #include <cmath>
