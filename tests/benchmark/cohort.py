@@ -172,7 +172,8 @@ class Bench:
 def given(bench: Bench) -> None:
     seconds = bench.forecast(bench.given)[0]
 
-    # The peer reports its wall time, which on one thread is what its processor takes at most.
+    # Both bound the peer's processor time: its wall time on one thread, and the processor time of
+    # its compilation and its run.
     os.environ["OMP_NUM_THREADS"] = "1"
     peer = importlib.import_module("voxel_fv")
     tissue, origin = peer.brain()
