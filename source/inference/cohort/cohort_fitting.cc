@@ -148,7 +148,8 @@ void CohortFitting::set_up()
     log.warn("No subject has two scans, so none is held out.");
   if (!settings.holds_out && settings.forecast.empty())
     log.info("Nothing is forecast. For that, set Cohort/Forecast or Cohort/Hold out.");
-  if (data().atlas && kept_apart(parameters) != "regions")
+  if (data().atlas && kept_apart(parameters) != "regions" &&
+      mesh().n_global_polytopes() < mesh().n_global_cells())
     log.warn("The polytopes may straddle the regions, which mixes the subjects' starts. Set " +
              keep_apart.path + " to regions.");
   if (!made.engine->stepping.carries_ensembles())
