@@ -84,14 +84,21 @@ std::shared_ptr<const PointMap> read_map(const Parameters &parameters, const Par
 }
 
 /// A map that only a fit's baseline or scale names needs no value where there are no data.
-bool is_used_beyond_fit(const Parameters &parameters, const Parameter &definition)
+bool is_only_for_fit(const Parameters &parameters, const Parameter &definition)
 {
-  std::string users;
+  std::string of_fit;
+  std::string others;
   for (const Parameter *parameter : parameters.entries())
-    if (parameter->path.rfind("Fit/", 0) != 0 && parameter->path.rfind("Constants/", 0) != 0)
-      users += parameters.text(*parameter) + ' ';
-  const std::vector<const Parameter *> used = constants_used_in(users, parameters);
-  return std::find(used.begin(), used.end(), &definition) != used.end();
+    if (parameter->path == "Fit/Baseline" || parameter->path == "Fit/Scale")
+      of_fit += parameters.text(*parameter) + ' ';
+    else if (parameter->path.rfind("Constants/", 0) != 0 && !parameter->has(Role::table))
+      others += parameters.text(*parameter) + ' ';
+  const auto is_in = [&](const std::string &text)
+  {
+    const std::vector<const Parameter *> used = constants_used_in(text, parameters);
+    return std::find(used.begin(), used.end(), &definition) != used.end();
+  };
+  return is_in(of_fit) && !is_in(others);
 }
 
 /// By fine cell, the ghosts included. Collective.
@@ -112,7 +119,7 @@ std::vector<double> values_in_cells(const Parameters &parameters, const Paramete
   const double share = mesh.communicator().sum(missed) / mesh.measure();
   const std::string finding =
       "says nothing about " + significant(100 * share, 3) + " % of the tissue. ";
-  if (share > 0 && std::isnan(elsewhere) && is_used_beyond_fit(parameters, list.named(name)))
+  if (share > 0 && std::isnan(elsewhere) && !is_only_for_fit(parameters, list.named(name)))
     parameters.refuse(list.named(name),
                       concat(finding, "Give its value there, as in \"set Elsewhere = ", name,
                              " = 1\" in Constants."));

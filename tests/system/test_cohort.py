@@ -364,12 +364,17 @@ def test_bad_settings_are_refused(shared_polyfk, cohort, settings, words):
 
 
 def test_a_single_fit_takes_a_baseline_and_a_scale_by_region(polyfk):
+    """The levels lack a region, which the fit leaves out and fitted.prm does not miss."""
     Cohort(1).save(polyfk)
+    levels = polyfk.directory / "levels.csv"
+    levels.write_text("\n".join(levels.read_text().splitlines()[:-1]))
     means = single.regional(single.evolve(single.seeded(b0_L=0.2)))
     single.prepare(polyfk, HEALTHY[:, None] + SPAN[:, None] * means)
     run = single.fit(polyfk, {**single.GIVEN_SEED, **{
         key: MODEL[key] for key in ["Constants/Tables", "Fit/Baseline", "Fit/Scale"]}})
     assert single.values(run) == pytest.approx({"rate": 0.8, "spread": 5}, rel=0.01)
+    assert single.result(run)["left_out"] == 3
+    polyfk.raw(run.directory / "fitted.prm")
 
 
 @pytest.mark.parametrize("mesh, ranks", [

@@ -170,8 +170,12 @@ Parameters FitResult::parameters(const Parameters &finishing) const
   best.set(end_time.path,
            significant(*std::max_element(values.times.begin(), values.times.end()), 15));
   best.set(output_directory.path, (read_output_directory(finishing) / "fitted").string());
+
+  // A constant that only the baseline or the scale names may lack values in part of the tissue.
   for (const Parameter *parameter : Parameters::declared())
-    if (parameter->path.rfind("Fit/", 0) == 0)
+    if (parameter->path.rfind("Fit/", 0) == 0 &&
+        ((parameter != &fit_baseline && parameter != &fit_scale) ||
+         constant_named_by(best, *parameter) == nullptr))
       best.set(parameter->path, parameter->default_value);
   return best;
 }
