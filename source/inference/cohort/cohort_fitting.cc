@@ -1,5 +1,6 @@
 #include "inference/cohort/cohort_fitting.h"
 
+#include "engine/accuracy/request.h"
 #include "engine/setup/setup_store.h"
 #include "imaging/input_image.h"
 #include "inference/cohort/forecasting.h"
@@ -20,6 +21,9 @@ namespace
 /// Further subjects with a note are only counted in the warnings.
 constexpr std::size_t most_named = 10;
 
+/// An interval that covers this much of the way between the bounds says next to nothing.
+constexpr double wide_share_of_bounds = 0.4;
+
 /// With the guesses, and without the initial condition that the subjects' starts replace.
 Parameters parameters_of_runs(const Parameters &given, const CohortSettings &settings, Log &log)
 {
@@ -29,23 +33,68 @@ Parameters parameters_of_runs(const Parameters &given, const CohortSettings &set
                                     &initial_amounts, &initial_image})
     if (given.text(*replaced) != replaced->default_value)
     {
-      log.info(given.where(*replaced) + " is not used, since each subject starts from their scans.");
+      log.info(given.where(*replaced) +
+               " is not used, since each subject starts from their scans.");
       parameters.set(replaced->path, replaced->default_value);
     }
   return parameters;
 }
 
-/// A multiple of the step, so that no subject's steps depend on the times of another.
-void set_end_time(Parameters &parameters, const CohortSettings &settings, const CohortData &data)
+/// From any subject's first scan to their last forecast.
+double longest_run(const CohortSettings &settings, const CohortData &data)
 {
   double end = 0;
   for (const CohortData::Subject &subject : data.subjects)
     if (!subject.scans.empty())
       end = std::max(end, subject.last_time - subject.scans[0].time);
-  end += settings.forecast.empty() ? 0 : settings.forecast.back();
-  const double step = parameters.number(time_step);
-  parameters.set(end_time.path, significant((std::floor(end / step + 1e-6) + 1) * step, 15),
-                 parameters.where(settings.forecast.empty() ? cohort_table : cohort_forecast));
+  return end + (settings.forecast.empty() ? 0 : settings.forecast.back());
+}
+
+/// The mean of the first scans, as `Initial condition/Amounts` takes it.
+std::string usual_start(const CohortData &data)
+{
+  std::map<std::string, std::pair<double, double>> sums;
+  for (const CohortData::Subject &subject : data.subjects)
+    for (std::size_t k = 0; k < data.columns.size() && !subject.scans.empty(); ++k)
+    {
+      const double value = data.columns[k].concentration(subject.scans[0].values[k]);
+      const Parcel &parcel = data.parcels[data.columns[k].parcel];
+      std::vector<std::string> labels = split(parcel.is_cube() ? "" : parcel.label, "+");
+      labels.emplace_back("elsewhere");
+      for (const std::string &label : labels)
+        if (!std::isnan(value))
+          sums[label] = {sums[label].first + value, sums[label].second + 1};
+    }
+  std::string amounts;
+  for (const auto &[label, sum] : sums)
+    amounts += concat(label, ": ", std::max(0.0, sum.first / sum.second), "; ");
+  return amounts;
+}
+
+/// With the discretisation that a typical subject needs: one with the guesses and the usual start.
+Parameters meet_request(const Parameters &parameters, const CohortSettings &settings,
+                        const CohortTable &table, SetupStore &setups, Log &log)
+{
+  if (parameters.text(requested_error) != "none")
+    parameters.refuse(requested_error, "is given, but a cohort has no activation times. Ask for " +
+                                           requested_regional_error.path + " instead.");
+  if (!needs_trials(parameters))
+    return parameters;
+  Log unheard;
+  PhaseClock phases;
+  if (!Atlas::from(parameters, unheard))
+    parameters.refuse(requested_regional_error,
+                      "is given, but a cohort needs an atlas for it. Set Atlas/File, or choose the "
+                      "polytopes and the step yourself.");
+  const std::shared_ptr<const Setup> rough =
+      setups.get(roughly(parameters, 1, setups.communicator()), Partition(), unheard, phases);
+  const CohortData data(parameters, settings, table, rough->mesh, unheard);
+  const double end = longest_run(settings, data);
+  Parameters typical = parameters;
+  typical.set(initial_amounts.path, usual_start(data), parameters.where(cohort_table))
+      .set(list_species(parameters, unheard)[0].initial_value->path, "1")
+      .set(end_time.path, significant(end > 0 ? end : 1, 15));
+  return Request(typical, std::nullopt, setups, log, Steps::fixed).applied_to(parameters);
 }
 } // namespace
 
@@ -61,20 +110,25 @@ CohortFitting::~CohortFitting() = default;
 
 void CohortFitting::set_up()
 {
-  if (const Parameter &request = Parameters::find("Accuracy/Activation error");
-      given.text(request) != "none")
-    given.refuse(request, "is given, but a cohort's fit has no activation times. Remove it.");
   const CohortTable table = read_cohort_table(given, cohort_table, settings.columns, log);
-  Parameters parameters = parameters_of_runs(given, settings, log);
+  SetupStore setups{Communicator(MPI_COMM_SELF)};
+  Parameters parameters =
+      meet_request(parameters_of_runs(given, settings, log), settings, table, setups, log);
 
   log.info("Setting up.");
   PhaseClock phases;
-  setup = SetupStore(Communicator(MPI_COMM_SELF)).get(parameters, Partition(), log, phases);
+  setup = setups.get(parameters, Partition(), log, phases);
   if (given.flag(cohort_forecast_images) && !mesh().fine().data.image)
     given.refuse(cohort_forecast_images,
                  "is true, but the mesh does not come from an image. Set it to false.");
   scans.emplace(given, settings, table, mesh(), log);
-  set_end_time(parameters, settings, data());
+
+  // It ends on a whole step, so that no subject's steps depend on the times of another.
+  const double step = parameters.number(time_step);
+  parameters.set(
+      end_time.path,
+      significant((std::floor(longest_run(settings, data()) / step + 1e-6) + 1) * step, 15),
+      given.where(settings.forecast.empty() ? cohort_table : cohort_forecast));
   const SubjectModel &made = model.emplace(setup, parameters, settings, data(), log);
   log_conversions(parameters, log, data().files);
 
@@ -94,13 +148,15 @@ void CohortFitting::set_up()
     log.warn("No subject has two scans, so none is held out.");
   if (!settings.holds_out && settings.forecast.empty())
     log.info("Nothing is forecast. For that, set Cohort/Forecast or Cohort/Hold out.");
-  if (data().atlas && kept_apart(parameters) != "regions")
+  if (data().atlas && kept_apart(parameters) != "regions" &&
+      mesh().n_global_polytopes() < mesh().n_global_cells())
     log.warn("The polytopes may straddle the regions, which mixes the subjects' starts. Set " +
              keep_apart.path + " to regions.");
   if (!made.engine->stepping.carries_ensembles())
-    log.warn(concat("The subjects run one by one, which is slow. They go through the steps together "
-                    "with the Time stepping/Scheme \"",
-                    split_scheme, "\", a fixed step and a fixed degree."));
+    log.warn(
+        concat("The subjects run one by one, which is slow. They go through the steps together "
+               "with the Time stepping/Scheme \"",
+               split_scheme, "\", a fixed step and a fixed degree."));
 
   std::size_t n_problems = 0;
   for (const CohortData::Subject &subject : data().subjects)
@@ -125,17 +181,20 @@ void CohortFitting::warn_of(const CohortResult &result)
     const Unknown &unknown = settings.unknowns[k];
     std::size_t n_fitted = 0;
     std::size_t n_bound = 0;
+    std::size_t n_fixed = 0;
+    const auto is_wide = [&](const CohortResult::Value &found)
+    { return unknown.position(found.high) - unknown.position(found.low) > wide_share_of_bounds; };
     for (const CohortResult::Subject &subject : result.subjects)
       if (!subject.state.empty())
       {
         ++n_fitted;
+        n_fixed += is_wide(subject.unknowns[k]) ? 0 : 1;
         n_bound += subject.state[k] <= 0 || subject.state[k] >= 1 ? 1 : 0;
       }
-    const CohortResult::Value &mean = result.population[k].mean;
     if (10 * n_bound > n_fitted)
       log.warn(concat("The unknown ", in_quotes(unknown.name), " ends on a bound for ", n_bound,
                       " of ", n_fitted, " subject(s). Widen its bounds, if the model allows it."));
-    else if (unknown.position(mean.high) - unknown.position(mean.low) > 0.4)
+    else if (n_fixed == 0 && is_wide(result.population[k].mean))
       log.warn(concat("The data hardly fix ", in_quotes(unknown.name),
                       ", so its value follows the guess in Constants/Values."));
   }

@@ -125,7 +125,7 @@ State Estimation::next_state(const std::size_t k)
   const VectorXd step = (as_vector(state) - as_vector(last)).head(n_constants);
   if (subject.last_step.size() > 0 &&
       step.dot(subject.last_step) < -0.7 * subject.last_step.squaredNorm())
-    subject.reach = subject.last_step.lpNorm<Eigen::Infinity>() / 2;
+    subject.reach /= 2;
   for (std::size_t i = 0; i < n_constants; ++i)
     state[i] = std::clamp(state[i], last[i] - subject.reach, last[i] + subject.reach);
   subject.last_step = (as_vector(state) - as_vector(last)).head(n_constants);
@@ -195,8 +195,9 @@ Evidence Estimation::evidence_of(const std::size_t k) const
   const MatrixXd doubts = tangent.slopes.rightCols(covariance.rows()) * covariance;
   own.tilt.resize(n_constants);
   for (std::size_t i = 0; i < n_constants; ++i)
-    own.tilt[i] = -std::pow((1 - 1 / n_fitted) / population.noise, 2) *
-                  doubts.cwiseProduct(derivatives->bends(tangent, subjects[k].family.times, i)).sum();
+    own.tilt[i] =
+        -std::pow((1 - 1 / n_fitted) / population.noise, 2) *
+        doubts.cwiseProduct(derivatives->bends(tangent, subjects[k].family.times, i)).sum();
   return own;
 }
 
