@@ -37,24 +37,26 @@ Parameters Fitting::meet_request(const Parameters &parameters, const Communicato
     return parameters;
   log.info("Fitting roughly first, to see what the request needs.");
   Log unheard;
-  Fitting rough(roughly(parameters, FitSettings(parameters).last_time / n_rough_steps, ranks), ranks, unheard);
+  Fitting rough(roughly(parameters, FitSettings(parameters).last_time / n_rough_steps, ranks),
+                ranks, unheard);
   const SearchResult found = search(rough.objective.value(), unheard);
   const Linearization &optimum = found.tried[found.chosen].optimum;
-  const Parameters best = FitResult(*rough.objective, optimum.at, optimum.residuals)
-                              .parameters(finishing_parameters(parameters, rough.settings, unheard));
+  const Parameters best =
+      FitResult(*rough.objective, optimum.at, optimum.residuals)
+          .parameters(finishing_parameters(parameters, rough.settings, unheard));
   SetupStore setups(ranks);
   return Request(best, std::nullopt, setups, log, Steps::fixed).applied_to(parameters);
 }
 
 Fitting::Fitting(const Parameters &parameters, const Communicator &ranks, Log &log,
                  const Fitting *earlier)
-    : given(meet_request(parameters, ranks, log)), settings(given), finishing(finishing_parameters(given, settings, log)),
-      pool(ranks, log), ranks(ranks), log(log),
-      setups(earlier != nullptr
-                 ? earlier->setups
-                 : SetupStore(given.integer(mesh_polytopes) >= fewest_shared_polytopes
-                                  ? ranks
-                                  : Communicator(MPI_COMM_SELF))),
+    : given(meet_request(parameters, ranks, log)), settings(given),
+      finishing(finishing_parameters(given, settings, log)), pool(ranks, log), ranks(ranks),
+      log(log), setups(earlier != nullptr
+                           ? earlier->setups
+                           : SetupStore(given.integer(mesh_polytopes) >= fewest_shared_polytopes
+                                            ? ranks
+                                            : Communicator(MPI_COMM_SELF))),
       screening_setups(earlier != nullptr ? earlier->screening_setups : std::nullopt),
       horizon(std::clamp(given.number(end_time), settings.last_time,
                          forecast_reach * settings.last_time))
@@ -137,11 +139,13 @@ void Fitting::widen(std::vector<Interval> &intervals, const Linearization &optim
 {
   Log unheard;
   PhaseClock phases;
-  const Parameters refined = finer(finishing, setups.get(finishing, {}, unheard, phases)->mesh, false);
+  const Parameters refined =
+      finer(finishing, setups.get(finishing, {}, unheard, phases)->mesh, false);
   TrialPool finer_pool(ranks, unheard);
-  finer_pool.models = {pool.models[0], std::make_shared<TrialModel>(
-                                           SetupStore(ranks).get(refined, {}, unheard, phases), refined,
-                                           Stage::finishing, settings, observations(), unheard)};
+  finer_pool.models = {
+      pool.models[0],
+      std::make_shared<TrialModel>(SetupStore(ranks).get(refined, {}, unheard, phases), refined,
+                                   Stage::finishing, settings, observations(), unheard)};
   Linearization moved = optimum;
   moved.residuals = Objective(settings, observations(), finer_pool, horizon)
                         .residuals(Stage::finishing, {optimum.at})[0];
@@ -157,8 +161,9 @@ void Fitting::widen(std::vector<Interval> &intervals, const Linearization &optim
     const Unknown &unknown = unknowns[k];
     const double shift = after[k] - before[k];
     Interval &interval = intervals[k];
-    interval = {unknown.value(std::max(unknown.position(interval.low) - 2 * std::abs(shift), 0.0)),
-                unknown.value(std::min(unknown.position(interval.high) + 2 * std::abs(shift), 1.0))};
+    interval = {
+        unknown.value(std::max(unknown.position(interval.low) - 2 * std::abs(shift), 0.0)),
+        unknown.value(std::min(unknown.position(interval.high) + 2 * std::abs(shift), 1.0))};
     changes += concat(k > 0 ? ", " : "", unknown.name, " to ",
                       significant(unknown.value(optimum.at.positions[k] + shift), 4));
   }

@@ -29,7 +29,7 @@ const Parameter fit_images("Fit/Images", "", Pattern::text(), "none",
 const Parameter
     fit_baseline("Fit/Baseline", "", Pattern::text(), "none",
                  "A column, an image, a number or the name of a constant, which is taken off the "
-"data. Empty: 0.",
+                 "data. Empty: 0.",
                  Role::run);
 
 const Parameter fit_scale("Fit/Scale", "1", Pattern::text(), "none",
@@ -228,13 +228,15 @@ std::optional<double> read_scale(const Parameters &parameters)
     return std::nullopt;
   std::optional<double> scale = to_number(text);
   if (const Parameter *definition = constant_named_by(parameters, fit_scale))
-    scale = definition->has(Role::file) ? 1
-                                        : Expression::Names(parameters).numbers.at(lower_case(text));
+    scale = definition->has(Role::file)
+                ? 1
+                : Expression::Names(parameters).numbers.at(lower_case(text));
   if (scale.value_or(0) == 0)
-    parameters.refuse(fit_scale, "is " + in_quotes(text) +
-                                     ", but must be \"unknown\" or a number other than 0, or name a "
-                                     "constant." +
-                                     decimal_point_hint(text));
+    parameters.refuse(fit_scale,
+                      "is " + in_quotes(text) +
+                          ", but must be \"unknown\" or a number other than 0, or name a "
+                          "constant." +
+                          decimal_point_hint(text));
   return scale;
 }
 
@@ -266,11 +268,11 @@ FitSettings::FitSettings(const Parameters &parameters)
     : columns(read_columns(parameters)), times(read_times(parameters, columns.size())),
       last_time(times.empty() ? parameters.number(end_time)
                               : *std::max_element(times.begin(), times.end())),
-      scale(read_scale(parameters)), is_logarithmic(parameters.text(fit_residuals) == "logarithmic"),
+      scale(read_scale(parameters)),
+      is_logarithmic(parameters.text(fit_residuals) == "logarithmic"),
       floor(parameters.number_or_auto(fit_floor)), unit_of_time(parameters.text(time_unit)),
       constants(read_unknowns(parameters)), guesses(read_guesses(parameters, constants)),
-most_seeds(parameters.integer(fit_seeds)),
-      mirrors_seeds(parameters.flag(fit_mirror_seeds)),
+      most_seeds(parameters.integer(fit_seeds)), mirrors_seeds(parameters.flag(fit_mirror_seeds)),
       amount(read_bounds(parameters, fit_amounts, "the amount", parameters.text(fit_amounts)))
 {
   if (is_logarithmic && scale.value_or(1) < 0)

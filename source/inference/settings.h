@@ -43,7 +43,8 @@ std::vector<Unknown> read_unknowns(const Parameters &parameters);
 std::vector<std::string> names_of(const std::vector<Unknown> &unknowns);
 
 /// What `Constants/Values` gives them, moved within their bounds.
-std::vector<double> read_guesses(const Parameters &parameters, const std::vector<Unknown> &unknowns);
+std::vector<double> read_guesses(const Parameters &parameters,
+                                 const std::vector<Unknown> &unknowns);
 
 /// The definition of the constant whose name is all of the value of @p parameter, or null.
 const Parameter *constant_named_by(const Parameters &parameters, const Parameter &parameter);

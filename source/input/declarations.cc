@@ -98,7 +98,7 @@ void sort_for_documentation(std::vector<const Parameter *> &parameters)
                                               "Cache",
                                               "Study",
                                               "Fit",
-"Cohort"};
+                                              "Cohort"};
   static const std::vector<std::string> leading{"Source", "Method",    "Equation",
                                                 "Scheme", "Directory", "File"};
   const auto position = [](const std::vector<std::string> &names, const std::string &name)

@@ -104,7 +104,8 @@ CellFunction Coefficient::at(const double time, const Places &places, const Zero
     whens.push_back(formulas[k].depends(Formula::on_time) ? concat(" at t = ", time) : "");
     const Formula now = formulas[k].at(time);
     if (const std::optional<double> number = now.number())
-      if (const char *demand = objection(unit * numbers.emplace_back(*number), zero == above_zero, may_be_negative))
+      if (const char *demand =
+              objection(unit * numbers.emplace_back(*number), zero == above_zero, may_be_negative))
         throw InputError(concat(where, " is ", unit * *number,
                                 tissues.size() > 1 ? " in " + in_quotes(tissues[k]) : "", whens[k],
                                 ", but must ", demand, "."));
@@ -116,7 +117,8 @@ CellFunction Coefficient::at(const double time, const Places &places, const Zero
             { return numbers[fine.data.tissue[cell]]; },
             true};
 
-  return {[=, &fine, wheres = wheres, unit = unit, may_be_negative = may_be_negative](const CellIndex cell, const Point &point)
+  return {[=, &fine, wheres = wheres, unit = unit,
+           may_be_negative = may_be_negative](const CellIndex cell, const Point &point)
           {
             const std::size_t k = fine.data.tissue[cell];
             const double value = functions[k].value(cell, point);

@@ -37,7 +37,9 @@ TimeGrid::TimeGrid(const Parameters &parameters)
     tolerance = parameters.number(time_tolerance);
     step = end > 0 ? std::max(end / 1000, 1e-30) : 1;
     if (end > most_steps * longest)
-      parameters.refuse(longest_step, concat("is ", longest, ", which makes more than ", significant(most_steps, 8), " steps. Allow longer ones."));
+      parameters.refuse(longest_step,
+                        concat("is ", longest, ", which makes more than ",
+                               significant(most_steps, 8), " steps. Allow longer ones."));
     if (*tolerance < 1e-8 * end)
       parameters.refuse(time_tolerance,
                         concat("is ", *tolerance,
@@ -63,7 +65,8 @@ double TimeGrid::usual_step(const double rate, const double constant) const
 {
   if (!tolerance || end == 0)
     return step;
-  return std::min(std::min(std::sqrt(*tolerance / end / constant), 1.0) / std::max(rate, 10 / end), longest);
+  return std::min(std::min(std::sqrt(*tolerance / end / constant), 1.0) / std::max(rate, 10 / end),
+                  longest);
 }
 
 double TimeGrid::after(const double time) const

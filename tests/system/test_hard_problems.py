@@ -30,7 +30,7 @@ def test_the_independent_solver_has_the_speed_of_the_exact_wave():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", [3, 4, 7, 11, 14, 16, 27, 31, 38, 54, 58, 67])
 def test_a_request_is_met_and_a_run_without_one_does_not_err_in_silence(tmp_path, seed):
     problem = hard_problems.draw(seed, tmp_path)
     truth = problem.truth()

@@ -66,3 +66,12 @@ def test_links_in_the_manual_lead_somewhere():
              for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose(page))]
     assert len(links) > 20
     assert [(page, target) for page, target in links if not (page.parent / target).exists()] == []
+
+
+def test_no_two_headers_define_a_type_of_one_name():
+    """The linker would take the members of one for those of the other, without a word."""
+    names = Counter(name for top in [SOURCE, PUBLIC] for file in top.rglob("*.h") for name in
+                    re.findall(r"^(?:struct|class) (\w+)(?: final)?(?: : .*)?$",
+                               file.read_text("utf-8"), re.MULTILINE))
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []

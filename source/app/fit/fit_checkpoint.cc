@@ -32,13 +32,14 @@ void FitCheckpoint::read(const std::function<std::size_t(const Archive &)> &load
   if (ranks.any(!std::filesystem::exists(file, ignored)))
   {
     const std::filesystem::path directory = file.parent_path().parent_path();
-    for (const auto &[name, kind] :
-         std::map<std::string, std::string>{{"summary", "run"}, {"fit", "single fit"}, {"cohort", "cohort's fit"}})
+    for (const auto &[name, kind] : std::map<std::string, std::string>{
+             {"summary", "run"}, {"fit", "single fit"}, {"cohort", "cohort's fit"}})
       if (name != format.kind &&
           ranks.any(std::filesystem::exists(directory / concat(name, ".json"), ignored)))
-        throw InputError(concat('"', directory.string(), "\" holds a ", kind,
-                                ", and no fit to resume. Name the fit's directory with --output, or "
-                                "leave out --resume."));
+        throw InputError(
+            concat('"', directory.string(), "\" holds a ", kind,
+                   ", and no fit to resume. Name the fit's directory with --output, or "
+                   "leave out --resume."));
     return log.warn("The earlier fit left no checkpoint, so this one starts from the beginning.");
   }
   std::size_t n_runs = 0;

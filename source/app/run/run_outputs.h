@@ -3,7 +3,7 @@
 
 #include "app/run/kept_run.h"
 #include "engine/accuracy/error_estimate.h"
-#include "engine/accuracy/error_indicator.h"
+#include "engine/indicator/error_indicator.h"
 #include "output/observers/atlas_means.h"
 #include "output/report/run_report.h"
 

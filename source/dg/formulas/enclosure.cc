@@ -8,31 +8,31 @@ namespace polyfk
 {
 namespace
 {
-constexpr Bounds anything{-HUGE_VAL, HUGE_VAL};
+constexpr Range anything{-HUGE_VAL, HUGE_VAL};
 
 /// From the operation itself and the bounds on its arguments.
-using Rule = Bounds (*)(Operation, Bounds, Bounds);
+using Rule = Range (*)(Operation, Range, Range);
 
-bool holds(const Bounds a, const double value)
+bool holds(const Range a, const double value)
 {
   return a.low <= value && value <= a.high;
 }
 
 /// Whether @p a holds offset + k · period for a whole k.
-bool holds_one_of(const Bounds a, const double offset, const double period)
+bool holds_one_of(const Range a, const double offset, const double period)
 {
   return std::floor((a.high - offset) / period) >= std::ceil((a.low - offset) / period);
 }
 
-Bounds with(const Bounds a, const double value)
+Range with(const Range a, const double value)
 {
   return {std::fmin(a.low, value), std::fmax(a.high, value)};
 }
 
 /// For an operation that is monotone in each argument.
-Bounds at_corners(const Operation f, const Bounds a, const Bounds b)
+Range at_corners(const Operation f, const Range a, const Range b)
 {
-  Bounds result{NAN, NAN};
+  Range result{NAN, NAN};
   bool is_defined = true;
   for (const double value :
        {f(a.low, b.low), f(a.low, b.high), f(a.high, b.low), f(a.high, b.high)})
@@ -44,13 +44,13 @@ Bounds at_corners(const Operation f, const Bounds a, const Bounds b)
   return is_defined || is_nowhere ? result : anything;
 }
 
-Bounds turning_at_zero(const Operation f, const Bounds a, const Bounds b)
+Range turning_at_zero(const Operation f, const Range a, const Range b)
 {
-  const Bounds result = at_corners(f, a, b);
+  const Range result = at_corners(f, a, b);
   return holds(a, 0) ? with(with(result, f(0, b.low)), f(0, b.high)) : result;
 }
 
-Bounds power(const Operation f, const Bounds a, const Bounds b)
+Range power(const Operation f, const Range a, const Range b)
 {
   const bool has_pole = a.low < 0 && a.high >= 0 && b.low < 0;
   return has_pole || (a.low < 0 && !b.is_one_value()) ? anything : turning_at_zero(f, a, b);
@@ -59,9 +59,9 @@ Bounds power(const Operation f, const Bounds a, const Bounds b)
 /// For a function whose extremes, or else poles, lie at so many quarters of a turn and half turns
 /// from there.
 template <int quarters, bool has_poles>
-Bounds periodic(const Operation f, const Bounds a, const Bounds b)
+Range periodic(const Operation f, const Range a, const Range b)
 {
-  Bounds result = at_corners(f, a, b);
+  Range result = at_corners(f, a, b);
   for (const double place : {quarters * M_PI_2, quarters * M_PI_2 + M_PI})
     if (holds_one_of(a, place, 2 * M_PI))
       result = has_poles ? anything : with(result, f(place, 0));
@@ -69,24 +69,24 @@ Bounds periodic(const Operation f, const Bounds a, const Bounds b)
 }
 
 template <int quarters>
-Bounds secant(const Operation f, const Bounds a, const Bounds b)
+Range secant(const Operation f, const Range a, const Range b)
 {
   return holds_one_of(a, (1 - quarters) * M_PI_2, M_PI) ? anything
                                                         : periodic<quarters, false>(f, a, b);
 }
 
-Bounds equality(const Operation f, const Bounds a, const Bounds b)
+Range equality(const Operation f, const Range a, const Range b)
 {
   const bool may_meet = a.low <= b.high && b.low <= a.high;
-  return may_meet && !(a.is_one_value() && b.is_one_value()) ? Bounds{0, 1} : at_corners(f, a, b);
+  return may_meet && !(a.is_one_value() && b.is_one_value()) ? Range{0, 1} : at_corners(f, a, b);
 }
 
-Bounds truth(const Bounds a)
+Range truth(const Range a)
 {
   return {holds(a, 0) ? 0.0 : 1.0, a.low == 0 && a.high == 0 ? 0.0 : 1.0};
 }
 
-Bounds logical(const Operation f, const Bounds a, const Bounds b)
+Range logical(const Operation f, const Range a, const Range b)
 {
   return at_corners(f, truth(a), truth(b));
 }
@@ -94,11 +94,11 @@ Bounds logical(const Operation f, const Bounds a, const Bounds b)
 Rule rule_of(const std::string &operation)
 {
   static const std::map<std::string, Rule> rules{
-      {"/", [](const Operation f, const Bounds a, const Bounds b)
+      {"/", [](const Operation f, const Range a, const Range b)
        { return holds(b, 0) ? anything : at_corners(f, a, b); }},
       {"atan2",
-       [](const Operation f, const Bounds a, const Bounds b) {
-         return holds(a, 0) && b.low <= 0 ? Bounds{-M_PI, M_PI} : at_corners(f, a, b);
+       [](const Operation f, const Range a, const Range b) {
+         return holds(a, 0) && b.low <= 0 ? Range{-M_PI, M_PI} : at_corners(f, a, b);
        }},
       {"^", power},
       {"abs", turning_at_zero},
@@ -118,29 +118,28 @@ Rule rule_of(const std::string &operation)
 }
 } // namespace
 
-std::function<Bounds(Bounds)> enclosure(const Formula &formula)
+std::function<Range(Range)> enclosure(const Formula &formula)
 {
   if (const std::optional<double> number = formula.number())
-    return [value = *number](Bounds) { return Bounds{value, value}; };
+    return [value = *number](Range) { return Range{value, value}; };
   if (formula.arguments().empty())
-    return [](const Bounds time) { return time; };
+    return [](const Range time) { return time; };
   if (formula.name() == "*" && formula[0].key() == formula[1].key())
-    return [base = enclosure(formula[0]), f = find_operation("^")](const Bounds time) {
+    return [base = enclosure(formula[0]), f = find_operation("^")](const Range time) {
       return turning_at_zero(f, base(time), {2, 2});
     };
   if (formula.name() == "?")
     return [condition = enclosure(formula[0]), yes = enclosure(formula[1]),
-            no = enclosure(formula[2])](const Bounds time)
+            no = enclosure(formula[2])](const Range time)
     {
-      const Bounds choice = truth(condition(time));
-      const Bounds first = choice.high == 1 ? yes(time) : no(time);
-      const Bounds second = choice.is_one_value() ? first : no(time);
+      const Range choice = truth(condition(time));
+      const Range first = choice.high == 1 ? yes(time) : no(time);
+      const Range second = choice.is_one_value() ? first : no(time);
       return with(with(first, second.low), second.high);
     };
-  return
-      [rule = rule_of(formula.name()), f = find_operation(formula.name()),
-       a = enclosure(formula[0]),
-       b = enclosure(formula.arguments().size() > 1 ? formula[1] : Formula(0))](const Bounds time)
+  return [rule = rule_of(formula.name()), f = find_operation(formula.name()),
+          a = enclosure(formula[0]),
+          b = enclosure(formula.arguments().size() > 1 ? formula[1] : Formula(0))](const Range time)
   { return rule(f, a(time), b(time)); };
 }
 } // namespace polyfk

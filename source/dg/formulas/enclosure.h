@@ -8,7 +8,7 @@
 namespace polyfk
 {
 /// Both are NaN where the formula is nowhere defined.
-struct Bounds
+struct Range
 {
   bool is_one_value() const { return !(low < high); }
 
@@ -17,5 +17,5 @@ struct Bounds
 };
 
 /// Of a @p formula in t alone, as a function of the bounds on t.
-std::function<Bounds(Bounds)> enclosure(const Formula &formula);
+std::function<Range(Range)> enclosure(const Formula &formula);
 } // namespace polyfk

@@ -56,14 +56,14 @@ public:
 
     tolerance = polygon_tolerance * range();
     if (tolerance > 0 && std::isfinite(tolerance))
-      for (const Bounds stretch : stretches)
+      for (const Range stretch : stretches)
         add_corners(stretch, step);
   }
 
 private:
   /// Whether a @p stretch that the bounds leave in doubt is worth halving. Some stay in doubt
   /// however short they are, as those of max(t, 5) > t do.
-  bool may_halve(const Bounds stretch)
+  bool may_halve(const Range stretch)
   {
     const double length = stretch.high - stretch.low;
     if (++n_halvings < 2e6 + 200.0 * (times.size() + found.times.size()) || length > 1e-6 * end)
@@ -80,8 +80,8 @@ private:
       add_changes(part, enclosure(part), {0, end});
   }
 
-  void add_changes(const Formula &part, const std::function<Bounds(Bounds)> &of_part,
-                   const Bounds stretch)
+  void add_changes(const Formula &part, const std::function<Range(Range)> &of_part,
+                   const Range stretch)
   {
     if (times.size() > Events::most || of_part(stretch).is_one_value())
       return;
@@ -98,20 +98,20 @@ private:
 
   double range() const
   {
-    Bounds all{HUGE_VAL, -HUGE_VAL};
+    Range all{HUGE_VAL, -HUGE_VAL};
     for (const auto [from, to] : stretches)
       for (unsigned n = std::ceil(1000 * (to - from) / end), k = 0; k < n; ++k)
       {
-        const Bounds part = bounds({from + (to - from) * k / n, from + (to - from) * (k + 1) / n});
+        const Range part = bounds({from + (to - from) * k / n, from + (to - from) * (k + 1) / n});
         all = {std::fmin(all.low, part.low), std::fmax(all.high, part.high)};
       }
     return all.high - all.low > 1e-9 * std::abs(all.high) ? all.high - all.low : 0;
   }
 
   /// Whether the formula stays near the line between two values, within the @p stretch.
-  bool is_straight(const Bounds stretch, const double first, const double last)
+  bool is_straight(const Range stretch, const double first, const double last)
   {
-    const Bounds values = bounds(stretch);
+    const Range values = bounds(stretch);
     if (!(std::max(values.high - std::min(first, last), std::max(first, last) - values.low) >
           2 * tolerance))
       return true;
@@ -122,7 +122,7 @@ private:
                                     is_straight({middle, stretch.high}, between, last)));
   }
 
-  void add_corners(const Bounds stretch, const double step)
+  void add_corners(const Range stretch, const double step)
   {
     // A side is at most twice as long as its neighbours, so that no long step begins in the foot of
     // a pulse.
@@ -158,7 +158,7 @@ private:
   }
 
   const Formula &formula;
-  const std::function<Bounds(Bounds)> bounds;
+  const std::function<Range(Range)> bounds;
   const double end;
 
   /// Jumps that are nearer to each other than this are one.
@@ -168,7 +168,7 @@ private:
   std::vector<double> times;
 
   /// Between the jumps.
-  std::vector<Bounds> stretches;
+  std::vector<Range> stretches;
 
   double tolerance = 0;
   double n_halvings = 0;

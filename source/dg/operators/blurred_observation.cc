@@ -33,7 +33,8 @@ struct Block
   T &operator[](const Node &node)
   {
     return values[node[0] - low[0] +
-                  size[0] * (node[1] - low[1] + static_cast<std::size_t>(size[1]) * (node[2] - low[2]))];
+                  size[0] *
+                      (node[1] - low[1] + static_cast<std::size_t>(size[1]) * (node[2] - low[2]))];
   }
 
   Node low;

@@ -10,7 +10,8 @@ namespace polyfk
 {
 Observation::Observation(const Space &space, const std::size_t n_parcels,
                          const std::function<std::uint32_t(CellIndex)> &parcel_of)
-    : Observation(space, n_parcels, parcel_of, [](CellIndex) { return 1.0; }, 0)
+    : Observation(
+          space, n_parcels, parcel_of, [](CellIndex) { return 1.0; }, 0)
 {
 }
 

@@ -85,7 +85,8 @@ Penalty::Penalty(const Space::Internals &space, Diffusivity diffusivity,
     : diffusivity(std::move(diffusivity)), space(space), dirichlet_ids(std::move(dirichlet_ids)),
       factor(parameters.number_or_auto(penalty_factor)),
       // At p = 1 a small margin lowers the order in L².
-      margin(parameters.number_or_auto(penalty_margin).value_or(space.basis.degree() == 1 ? 2 : 1.1)),
+      margin(
+          parameters.number_or_auto(penalty_margin).value_or(space.basis.degree() == 1 ? 2 : 1.1)),
       scales_with_diffusion(scales_with_diffusivity(parameters)), trace_constants(std::move(known))
 {
 }

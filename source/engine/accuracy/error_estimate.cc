@@ -34,10 +34,12 @@ Parameters finer(Parameters parameters, const PolytopalMesh &mesh, const bool wa
       .set("Mesh/Agglomeration/Boundary weight", "auto", origin)
       .set(mesh_polytopes.path, concat(2 * n_polytopes > mesh.n_global_cells() ? 0 : n_polytopes),
            origin)
-      .set(polynomial_degree.path, concat(std::min(degree, highest_degree(mesh.dimension()))), origin)
+      .set(polynomial_degree.path, concat(std::min(degree, highest_degree(mesh.dimension()))),
+           origin)
       .set(penalty_factor.path, "auto", origin)
       .set(time_step.path, significant(grid.step / 2, 17), origin)
-      .set(longest_step.path, grid.longest > 0 ? significant(grid.longest / 2, 17) : "auto", origin);
+      .set(longest_step.path, grid.longest > 0 ? significant(grid.longest / 2, 17) : "auto",
+           origin);
   // Half the tolerance over twice the time halves the steps of a second-order scheme.
   if (grid.tolerance)
     parameters.set(time_tolerance.path,
@@ -113,9 +115,9 @@ std::optional<ErrorEstimate> estimate_activation_error(const Evolution &run,
   Activation activation(fine->space, refined);
   const CellOrder coarse_order(run.mesh);
   const CellOrder fine_order(fine->mesh);
-  if (const std::string failure =
-          catch_up(*fine, activation, fine_order.from_common(coarse_order.to_common(activation_times)),
-                   run.stepper.time(), log);
+  if (const std::string failure = catch_up(
+          *fine, activation, fine_order.from_common(coarse_order.to_common(activation_times)),
+          run.stepper.time(), log);
       !failure.empty())
     return give_up(failure);
 

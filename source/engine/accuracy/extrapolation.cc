@@ -39,11 +39,11 @@ Extrapolation extrapolate(const std::vector<TrialRun> &ladder, const Trials &tri
   // indicator knows their shares, and so bounds the order that will go on.
   const double indicated =
       std::log(middle.indicated.total() / fine.indicated.total()) / std::log(refinement);
-  double order = std::isfinite(indicated) ? std::clamp(indicated, 1.0, 3.0) : 1.3;
+  double order = std::isfinite(indicated) ? std::clamp(indicated, 1.0, 3.3) : 1.3;
   if (ladder.size() > 2)
   {
     const TrialRun &coarse = ladder[ladder.size() - 3];
-    order = std::min(order + 0.7,
+    order = std::min(order + 0.5,
                      observed_order({coarse.resolution(), middle.resolution(), fine.resolution()},
                                     trials.distance(middle, coarse) / difference));
     if (order < least_order && difference > negligible)
@@ -53,10 +53,15 @@ Extrapolation extrapolate(const std::vector<TrialRun> &ladder, const Trials &tri
 
   // Runs also agree where none of them can follow the front. A higher degree would show that.
   const ErrorSources::Error &own = fine.indicated;
-  const double unseen = std::max(own.of_wide_cells, fine.degree > middle.degree ? 0 : std::min(own.unseen, middle.indicated.unseen));
-  const double error = difference / (std::pow(refinement, order) - 1) + trials.in_goals(unseen, fine);
+  const double unseen =
+      std::max(own.of_wide_cells,
+               fine.degree > middle.degree ? 0 : std::min(own.unseen, middle.indicated.unseen));
+  const double error =
+      difference / (std::pow(refinement, order) - 1) + trials.in_goals(unseen, fine);
 
   // Two runs can agree by chance, and three where the fast error has just died out.
-  return {std::max(error, trials.in_goals(ladder.size() > 2 ? own.of_jumps / 2 : own.total(), fine)), order};
+  return {
+      std::max(error, trials.in_goals(ladder.size() > 2 ? own.of_jumps / 2 : own.total(), fine)),
+      order};
 }
 } // namespace polyfk

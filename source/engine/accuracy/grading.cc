@@ -32,7 +32,10 @@ std::vector<Point> spread_points(const std::vector<Part> &parts, const unsigned 
   while (points.size() < std::min(most_points, parts.size() / 6 + 1))
   {
     const auto need = [&](const std::size_t k)
-    { return gaps[k] * std::pow(std::sqrt(parts[k].error / mean + 0.1) / parts[k].n_cells, 1.0 / dimension); };
+    {
+      return gaps[k] *
+             std::pow(std::sqrt(parts[k].error / mean + 0.1) / parts[k].n_cells, 1.0 / dimension);
+    };
     std::size_t best = 0;
     for (std::size_t k = 0; k < parts.size(); ++k)
       best = need(k) > need(best) ? k : best;
@@ -44,12 +47,14 @@ std::vector<Point> spread_points(const std::vector<Part> &parts, const unsigned 
 }
 } // namespace
 
-Grading grade(const ErrorSources &sources, const PolytopeDensity &present, const Communicator &ranks)
+Grading grade(const ErrorSources &sources, const PolytopeDensity &present,
+              const Communicator &ranks)
 {
   std::vector<Part> parts;
   parts.reserve(sources.all.size());
   for (const ErrorSources::Source &source : sources.all)
-    parts.push_back({source.place, sources.of(source, 1, sources.degree).total(), 1, source.n_cells});
+    parts.push_back(
+        {source.place, sources.of(source, 1, sources.degree).total(), 1, source.n_cells});
   parts = ranks.all_gather(parts);
   if (std::none_of(parts.begin(), parts.end(), [](const Part &part) { return part.error > 0; }))
     return {present, 1};
@@ -61,7 +66,10 @@ Grading grade(const ErrorSources &sources, const PolytopeDensity &present, const
   for (const Part &part : parts)
   {
     const std::size_t k = result.density.nearest(part.place);
-    groups[k] = {{}, groups[k].error + part.error, groups[k].n_polytopes + 1, groups[k].n_cells + part.n_cells};
+    groups[k] = {{},
+                 groups[k].error + part.error,
+                 groups[k].n_polytopes + 1,
+                 groups[k].n_cells + part.n_cells};
     result.density.points[k].second += present.at(part.place);
   }
 
@@ -84,7 +92,8 @@ Grading grade(const ErrorSources &sources, const PolytopeDensity &present, const
   {
     const double factor = factors[k] * parts.size() / n_polytopes;
     const double count = std::max(groups[k].n_polytopes, 1.0);
-    graded_error += groups[k].error * std::pow(std::min(factor, std::max(groups[k].n_cells / count, 1.0)), -a);
+    graded_error +=
+        groups[k].error * std::pow(std::min(factor, std::max(groups[k].n_cells / count, 1.0)), -a);
     double &density = result.density.points[k].second;
     density = std::clamp(factor * density / count, 0.02, 100.0);
   }

@@ -1,7 +1,7 @@
 // Moves polytopes to where the error arises.
 #pragma once
 
-#include "engine/accuracy/error_indicator.h"
+#include "engine/indicator/error_indicator.h"
 #include "model/adapted/polytope_density.h"
 
 namespace polyfk
@@ -16,5 +16,6 @@ struct Grading
 
 /// The density that would give the least error with as many polytopes as the run that had these
 /// @p sources and this @p present density. Collective.
-Grading grade(const ErrorSources &sources, const PolytopeDensity &present, const Communicator &ranks);
+Grading grade(const ErrorSources &sources, const PolytopeDensity &present,
+              const Communicator &ranks);
 } // namespace polyfk

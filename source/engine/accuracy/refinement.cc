@@ -24,8 +24,8 @@ namespace polyfk
 namespace
 {
 /// The share of the goal that the polytopes may take, and that at which a new trial aims.
-constexpr double share_of_space = 0.8;
-constexpr double aim = 0.6;
+constexpr double share_of_space = 0.85;
+constexpr double aim = 0.75;
 
 /// Trials differ by at least this factor in their polytopes, or the difference would say little.
 constexpr double least_ratio = 2.4;
@@ -43,14 +43,13 @@ constexpr double least_gain = 1.6;
 class Ladder
 {
 public:
-  Ladder(const Parameters &given, const Goal &goal, const Freedom freedom, const Steps steps, SetupStore &setups,
-         Log &log)
+  Ladder(const Parameters &given, const Goal &goal, const Freedom freedom, const Steps steps,
+         SetupStore &setups, Log &log)
       : given(given), parameters(given), freedom(freedom), steps(steps), setups(setups), log(log),
         ranks(setups.communicator()), cells(given, ranks), trials(goal, ranks)
   {
     if (freedom.of_scheme || !freedom.of_steps)
       set(time_scheme, split_scheme);
-    set(longest_step, "auto");
     set(time_tolerance, trial_tolerance(parameters, goal.activation));
   }
 
@@ -60,13 +59,16 @@ public:
           freedom.of_degree ? usual_degree : given.integer(polynomial_degree));
     while (!(found.error <= share_of_space) && add_trial())
       ;
+
+    // The run itself will then diverge, and say where.
     if (rungs.empty())
-      return {parameters, trials.goal, HUGE_VAL, 0, limit, remedy};
+      return {latest, trials.goal, NAN, NAN, "", ""};
     const double in_space = rungs.size() > 1 || !remedy.empty() ? found.error : NAN;
     if (in_space > 2 && freedom.of_polytopes)
       return {rungs.back().parameters, trials.goal, in_space, 0, limit, remedy};
-    const StepChoice choice = refine_steps(rungs, given, freedom.of_steps, steps,
-                                           std::fmax(1 - in_space, 1 - share_of_space), trials, log);
+    const StepChoice choice =
+        refine_steps(rungs, given, freedom.of_steps, steps,
+                     std::fmax(1 - in_space, 1 - share_of_space), trials, log);
     return {choice.parameters, trials.goal, in_space, choice.error, limit, remedy};
   }
 
@@ -95,7 +97,8 @@ private:
       rungs[k].setup.reset();
     std::shared_ptr<const Setup> setup = store.get(own, {}, of_setup, phases);
     for (const std::string &line : split(of_setup.text(), "\n"))
-      if (!line.empty() && line.rfind("Warning", 0) != 0 && log.text().find(line) == std::string::npos)
+      if (!line.empty() && line.rfind("Warning", 0) != 0 &&
+          log.text().find(line) == std::string::npos)
         log.info(line);
     return trials.run(own, std::move(setup));
   }
@@ -107,7 +110,8 @@ private:
         concat("A trial with ", trial.n_polytopes, " polytopes of degree ", trial.degree);
     if (!trial.failure.empty())
       return log.info(name + " diverged.");
-    const auto place = std::find_if(rungs.begin(), rungs.end(), [&](const TrialRun &rung)
+    const auto place = std::find_if(rungs.begin(), rungs.end(),
+                                    [&](const TrialRun &rung)
                                     { return 1.08 * rung.resolution() > trial.resolution(); });
     if (place != rungs.end() && place->resolution() < 1.08 * trial.resolution())
       return;
@@ -116,13 +120,11 @@ private:
     {
       const TrialRun &other = place == rungs.end() ? rungs.back() : *place;
       finding = concat(" differs from that with ", other.n_polytopes,
-                       other.degree != trial.degree ? concat(" of degree ", other.degree) : "", " by ",
-                       trials.goal.describe(trials.distance(trial, other)));
+                       other.degree != trial.degree ? concat(" of degree ", other.degree) : "",
+                       " by ", trials.goal.describe(trials.distance(trial, other)));
     }
-    if (getenv("DEBUG_LADDER")) finding += concat(" [front ", trials.in_goals(trial.indicated.of_front, trial), " jumps ", trials.in_goals(trial.indicated.of_jumps, trial), " noise ", trials.in_goals(trial.indicated.of_noise, trial), " unseen ", trials.in_goals(trial.indicated.unseen, trial), " steps ", trial.n_steps, " products ", trial.products_per_step, "]");
     rungs.insert(place, std::move(trial));
     found = extrapolate(rungs, trials);
-    if (getenv("DEBUG_LADDER")) finding += concat(" [e ", found.error, " q ", found.order, "]");
     log.info(name + (rungs.size() == 1 ? " is the first" : "") + finding + ".");
   }
 
@@ -142,7 +144,8 @@ private:
     // lets a mode of jumps decay too slowly.
     if (freedom.of_margin && trial.sources.cell_length(ranks) > 0.7)
       set(penalty_margin, "2.5");
-    highest = {trial.n_polytopes, degree};
+    highest = {std::max<double>(trial.n_polytopes, n_polytopes), degree};
+    latest = trial.parameters;
     has_partner = false;
     if (!trial.failure.empty())
       forget();
@@ -199,14 +202,14 @@ private:
     return false;
   }
 
-  /// On regular polytopes, the ripple of a long split step runs far ahead of the front, and SFK lets
-  /// it grow. Step control does not see that.
+  /// On regular polytopes, the ripple of a long split step runs far ahead of the front, and SFK
+  /// lets it grow. Step control does not see that.
   void shorten_noisy_steps(TrialRun &trial)
   {
     for (unsigned round = 0; round < 4 && trial.failure.empty(); ++round)
     {
       const ErrorSources::Error &error = trial.indicated;
-      if (trials.in_goals(error.of_noise, trial) < 0.2 || error.of_noise < 0.1 * error.total())
+      if (trials.in_goals(error.of_noise, trial) < 0.2 || error.of_noise < 0.35 * error.total())
         return;
       Parameters own = trial.parameters;
       own.set(longest_step.path, significant(trial.usual_step / 2.5, 2), "Accuracy");
@@ -214,7 +217,6 @@ private:
       if (!shorter.failure.empty())
         return;
       const double difference = trials.distance(trial, shorter);
-      if (getenv("DEBUG_LADDER")) log.info(concat("noise ", trials.in_goals(trial.indicated.of_noise, trial), " of ", trials.in_goals(trial.indicated.total(), trial), " n ", trial.n_polytopes, " steps ", trial.n_steps, " diff ", difference));
       if (difference < 0.4)
         return;
       log.info(concat("Long steps leave noise ahead of the front, so none may exceed ",
@@ -234,7 +236,8 @@ private:
   double foretold(const double n_polytopes, const unsigned degree) const
   {
     const TrialRun &top = rungs.back();
-    return trials.in_goals(top.sources.sum(ranks, n_polytopes / top.n_polytopes, degree).total(), top);
+    return trials.in_goals(top.sources.sum(ranks, n_polytopes / top.n_polytopes, degree).total(),
+                           top);
   }
 
   /// A coarser trial is cheaper than a finer one, and serves as well if the finest is good enough.
@@ -242,8 +245,9 @@ private:
   {
     const TrialRun &top = rungs.back();
     const double n_polytopes = std::floor(top.n_polytopes / least_ratio);
-    const bool lacks_one = rungs.size() == 1 || (rungs[rungs.size() - 2].degree == top.degree &&
-                                                 1.7 * rungs[rungs.size() - 2].n_polytopes < n_polytopes);
+    const bool lacks_one =
+        rungs.size() == 1 || (rungs[rungs.size() - 2].degree == top.degree &&
+                              1.7 * rungs[rungs.size() - 2].n_polytopes < n_polytopes);
     if (std::exchange(has_partner, true) || !lacks_one || n_polytopes < cells.n_pieces)
       return false;
     SetupStore apart(ranks);
@@ -259,18 +263,19 @@ private:
     while (ratio < greatest_ratio && foretold(ratio * top.n_polytopes, top.degree) > aim)
       ratio *= 1.1;
     if (rungs.size() > 1)
-      ratio = std::max(ratio, std::min(std::pow(found.error / aim, cells.dimension / 3.0), 5.0));
+      ratio = std::max(ratio,
+                       std::min(std::pow(found.error / (0.8 * aim), cells.dimension / 3.0), 5.0));
     return ratio;
   }
 
   /// Returns how many times fewer polytopes will then do.
   double move_polytopes()
   {
-    if (!freedom.of_density || n_moves == 2 || (n_moves > 0 && foretold(highest.first, highest.second) < 4))
+    if (!freedom.of_density || n_moves == 2 ||
+        (n_moves > 0 && foretold(highest.first, highest.second) < 4))
       return 1;
     const Grading grading = grade(rungs.back().sources,
                                   PolytopeDensity::parse(parameters.text(polytope_density)), ranks);
-    if (getenv("DEBUG_LADDER")) log.info(concat("gain ", grading.gain));
     if (!(grading.gain > least_gain))
       return 1;
     log.info("The error arises in a part of the domain, which now gets more of the polytopes.");
@@ -284,7 +289,8 @@ private:
   {
     const TrialRun &top = rungs.back();
     double best = HUGE_VAL;
-    for (unsigned degree = top.degree; degree <= last_degree && most(degree) >= cells.n_pieces; ++degree)
+    for (unsigned degree = top.degree; degree <= last_degree && most(degree) >= cells.n_pieces;
+         ++degree)
       best = std::min(best, foretold(most(degree), degree));
     return rungs.size() > 1 && best > 5 && found.error > 5;
   }
@@ -292,7 +298,7 @@ private:
   bool add_trial()
   {
     const auto [n_now, degree] = highest;
-    const bool looks_good = !rungs.empty() && foretold(n_now, degree) < 1.5 * aim;
+    const bool looks_good = !rungs.empty() && foretold(n_now, degree) < share_of_space;
     if (looks_good && add_partner())
       return true;
 
@@ -301,7 +307,8 @@ private:
     if (has_hope && freedom.of_polytopes && most(degree) > 1.4 * n_now)
     {
       double n_polytopes = n_now * (rungs.empty() ? 4 : needed_ratio());
-      if (const double gain = rungs.empty() || n_polytopes > most(degree) ? 1 : move_polytopes(); gain > 1)
+      if (const double gain = rungs.empty() || n_polytopes > most(degree) ? 1 : move_polytopes();
+          gain > 1)
       {
         n_polytopes = std::max(n_polytopes / std::sqrt(gain), 1.5 * n_now);
         forget();
@@ -309,7 +316,9 @@ private:
       climb(1.6 * n_polytopes > most(degree) ? most(degree) : n_polytopes, degree);
       return true;
     }
-    if (!rungs.empty() && rungs.size() < 2 && add_partner())
+    if (rungs.empty())
+      return false;
+    if (rungs.size() < 2 && add_partner())
       return true;
     if (has_hope && degree < last_degree && most(degree + 1) >= n_now)
     {
@@ -322,10 +331,11 @@ private:
 
   void name_limit(const unsigned last_degree)
   {
-    if (rungs.size() == 1 && highest.second == last_degree && cells.count < least_ratio * cells.n_pieces)
+    if (rungs.size() == 1 && highest.second == last_degree &&
+        cells.count < least_ratio * cells.n_pieces)
       return;
     const bool has_wide_cells =
-        !rungs.empty() && trials.in_goals(rungs.back().indicated.of_wide_cells, rungs.back()) > 0.5;
+        trials.in_goals(rungs.back().indicated.of_wide_cells, rungs.back()) > 0.5;
     if (has_wide_cells)
       limit = "the front is far narrower than the fine cells in places";
     else if (!freedom.of_polytopes)
@@ -333,7 +343,8 @@ private:
     else if (most(highest.second) >= cells.count)
       limit = concat("the ", std::llround(cells.count), " fine cells allow no more");
     else
-      limit = concat("the ", significant(usable_memory(ranks) / 1e9, 2), " GB of memory allow no more");
+      limit =
+          concat("the ", significant(usable_memory(ranks) / 1e9, 2), " GB of memory allow no more");
     remedy = has_wide_cells || (freedom.of_polytopes && most(highest.second) >= cells.count)
                  ? "use a finer image or mesh"
              : freedom.of_polytopes ? "use more machines"
@@ -360,7 +371,8 @@ private:
   std::vector<TrialRun> rungs;
   Extrapolation found;
 
-  /// The polytopes and the degree of the finest trial, even if that has diverged.
+  /// Of the finest trial, even if that has diverged: its parameters, and its polytopes and degree.
+  Parameters latest;
   std::pair<double, unsigned> highest;
   bool has_partner = false;
   unsigned n_moves = 0;

@@ -37,8 +37,9 @@ constexpr double far_out_of_reach = 2;
 
 std::array<const Parameter *, 10> open_to_choice()
 {
-  return {&agglomeration_method, &mesh_polytopes, &polytope_density, &penalty_margin,
-          &polynomial_degree,    &time_scheme,    &time_step,        &time_tolerance, &longest_step, &preconditioner_choice};
+  return {&agglomeration_method, &mesh_polytopes,       &polytope_density, &penalty_margin,
+          &polynomial_degree,    &time_scheme,          &time_step,        &time_tolerance,
+          &longest_step,         &preconditioner_choice};
 }
 
 bool is_set(const Parameters &parameters, const Parameter &parameter)
@@ -54,13 +55,15 @@ double number_or_infinity(const Parameters &parameters, const Parameter &paramet
 Freedom freedom_in(const Parameters &parameters)
 {
   const auto is_free = [&](const Parameter &parameter) { return !is_set(parameters, parameter); };
-  const bool of_polytopes = is_free(mesh_polytopes) && parameters.text(agglomeration_method) != "given";
+  const bool of_polytopes =
+      is_free(mesh_polytopes) && parameters.text(agglomeration_method) != "given";
   return {of_polytopes,
-          of_polytopes && is_free(polytope_density) && (is_free(agglomeration_method) || is_adapted(parameters)),
+          of_polytopes && is_free(polytope_density) &&
+              (is_free(agglomeration_method) || is_adapted(parameters)),
           of_polytopes && is_free(penalty_margin),
           is_free(polynomial_degree),
           is_free(time_scheme),
-          is_free(time_step) && is_free(time_tolerance) && is_free(longest_step)};
+          is_free(time_step) && is_free(time_tolerance)};
 }
 
 void choose_methods(Parameters &parameters)
@@ -95,8 +98,8 @@ std::string describe_miss(const Refinement &found, const double request)
   const double error = found.in_space + found.in_time;
   const bool is_in_space = !found.limit.empty() && !(found.in_time > found.in_space);
   const std::string remedy = is_in_space ? found.remedy : "use shorter steps, or another scheme";
-  return concat("is ", request, ", but ",
-                is_in_space ? found.limit : "the steps err by too much", ". ",
+  return concat("is ", request, ", but ", is_in_space ? found.limit : "the steps err by too much",
+                ". ",
                 std::isfinite(error)
                     ? concat("The trials vouch only for about ", round_up(1.25 * error * request),
                              ". Ask for that, or ")
@@ -109,7 +112,8 @@ std::string describe_miss(const Refinement &found, const double request)
 void warn_of_error(const Summary &summary, const Parameters &parameters, Log &log)
 {
   const double estimate = summary.number("activation/estimated_error");
-  const double error = std::isnan(estimate) ? summary.number("activation/error_indicator") : estimate;
+  const double error =
+      std::isnan(estimate) ? summary.number("activation/error_indicator") : estimate;
   const bool is_requested = parameters.text(requested_error) != "none";
   const double limit = is_requested ? 1.15 * parameters.number(requested_error)
                                     : 0.01 * summary.number("activation/mean");
@@ -198,7 +202,8 @@ void Request::choose(SetupStore &setups, Log &log, const Steps steps)
   const double error = found.in_space + found.in_time;
   if (error > 1)
   {
-    const Parameter &request = std::isfinite(asked.activation) ? requested_error : requested_regional_error;
+    const Parameter &request =
+        std::isfinite(asked.activation) ? requested_error : requested_regional_error;
     const std::string miss = describe_miss(found, parameters.number(request));
     if (found.in_space > far_out_of_reach && freedom.of_polytopes)
       parameters.refuse(request, miss);
@@ -206,10 +211,14 @@ void Request::choose(SetupStore &setups, Log &log, const Steps steps)
   }
   if (!std::isnan(error))
     measured = {parameters.number(end_time),
-                found.goal.regional == asked.regional && std::isfinite(asked.activation) ? error * asked.activation : NAN,
+                found.goal.regional == asked.regional && std::isfinite(asked.activation)
+                    ? error * asked.activation
+                    : NAN,
                 std::isfinite(found.goal.regional) ? error * found.goal.regional : NAN};
   log.info(concat("For ", found.goal.describe(1), ", ", describe_choice(parameters), ".",
-                  std::isfinite(error) ? concat(" The trials put its error at ", found.goal.describe(error), ".") : ""));
+                  std::isfinite(error)
+                      ? concat(" The trials put its error at ", found.goal.describe(error), ".")
+                      : ""));
 }
 
 Parameters Request::applied_to(Parameters others) const
@@ -229,15 +238,20 @@ void Request::judge(Summary &summary, Log &log) const
 {
   const bool is_measured = !std::isnan(measured.end_time);
   const double estimate = summary.number("activation/estimated_error");
-  const bool has_wide_cells = summary.number("activation/error_of_wide_cells") >
-                              0.01 * summary.number("activation/mean");
+  const bool has_wide_cells =
+      summary.number("activation/error_of_wide_cells") > 0.01 * summary.number("activation/mean");
   const double indicated = has_wide_cells ? NAN : summary.number("activation/error_indicator");
-  const double error = !std::isnan(estimate) ? estimate : is_measured ? measured.activation : indicated;
-  summary.set("accuracy/basis", !std::isfinite(error) && !std::isfinite(measured.regional) ? "unknown"
-                                : is_measured || !std::isnan(estimate) ? "measured" : "indicated");
+  const double error = !std::isnan(estimate) ? estimate
+                       : is_measured         ? measured.activation
+                                             : indicated;
+  summary.set("accuracy/basis", !std::isfinite(error) && !std::isfinite(measured.regional)
+                                    ? "unknown"
+                                : is_measured || !std::isnan(estimate) ? "measured"
+                                                                       : "indicated");
   summary.set("accuracy/activation_error", error);
   summary.set("accuracy/regional_error", measured.regional);
-  if (summary.text("status") == "finished" && (std::isnan(measured.activation) || !std::isnan(estimate)))
+  if (summary.text("status") == "finished" &&
+      (std::isnan(measured.activation) || !std::isnan(estimate)))
     warn_of_error(summary, parameters, log);
 }
 } // namespace polyfk

@@ -68,7 +68,8 @@ std::string Goal::describe(const double multiple) const
   const auto part = [&](const double size, const std::string &what)
   { return std::isfinite(size) ? significant(multiple * size, 2) + what : ""; };
   return part(activation, " in activation time") +
-         (std::isfinite(activation + regional) ? " or " : "") + part(regional, " in regional means");
+         (std::isfinite(activation + regional) ? " or " : "") +
+         part(regional, " in regional means");
 }
 
 double TrialRun::resolution() const
@@ -160,7 +161,8 @@ double Trials::distance(const TrialRun &a, const TrialRun &b) const
 
   const std::size_t n_regions = a.means.size() / (n_sample_times + 1);
   for (std::size_t first = 0; first < a.means.size(); first += n_regions)
-    result = std::fmax(result, mean_change(&a.means[first], &b.means[first], n_regions) / goal.regional);
+    result =
+        std::fmax(result, mean_change(&a.means[first], &b.means[first], n_regions) / goal.regional);
   return result;
 }
 

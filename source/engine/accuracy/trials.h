@@ -1,7 +1,7 @@
 // Trials: runs that write nothing, and keep only what a request is about.
 #pragma once
 
-#include "engine/accuracy/error_indicator.h"
+#include "engine/indicator/error_indicator.h"
 #include "engine/setup/setup_store.h"
 
 namespace polyfk

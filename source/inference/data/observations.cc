@@ -46,10 +46,10 @@ std::uint32_t parcel_for(const std::vector<int> &labels, const TissueRegions &re
   }
   if (joined.parts.empty())
     return no_parcel;
-  const std::size_t position = std::find_if(parcels.begin(), parcels.end(),
-                                            [&](const Parcel &parcel)
-                                            { return parcel.label == joined.label; }) -
-                               parcels.begin();
+  const std::size_t position =
+      std::find_if(parcels.begin(), parcels.end(),
+                   [&](const Parcel &parcel) { return parcel.label == joined.label; }) -
+      parcels.begin();
   if (position == parcels.size())
     parcels.push_back(joined);
   return position;
@@ -144,8 +144,8 @@ void Observations::read_data(const Parameters &parameters, const FitSettings &se
         std::remove_if(data.begin(), data.end(),
                        [&](const Datum &datum) { return std::isnan(means[datum.parcel]); });
     if (end != data.end())
-      log.warn(concat(parameters.where(is_baseline ? fit_baseline : fit_scale), " says nothing for ",
-                      data.end() - end, " of the data, which are left out."));
+      log.warn(concat(parameters.where(is_baseline ? fit_baseline : fit_scale),
+                      " says nothing for ", data.end() - end, " of the data, which are left out."));
     n_left_out += data.end() - end;
     data.erase(end, data.end());
     for (Datum &datum : data)

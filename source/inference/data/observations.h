@@ -25,7 +25,7 @@ std::shared_ptr<const TissueRegions> read_regions(const Parameters &parameters,
 /// The position among the @p parcels of the one for a row with these @p labels, which is appended
 /// if it joins several. It is no_parcel if none of them meets the tissue.
 std::uint32_t parcel_for(const std::vector<int> &labels, const TissueRegions &regions,
-                          std::vector<Parcel> &parcels);
+                         std::vector<Parcel> &parcels);
 
 struct Observations
 {

@@ -25,8 +25,8 @@ PointMap map_named_by(const Parameters &parameters, const Parameter &parameter, 
     return [number = names.numbers.at(name)](const Point &) { return number; };
   return [source = std::static_pointer_cast<const PointMap>(
               parameters.inputs().kept(map_key(parameters, *definition))),
-          elsewhere = names.elsewhere.count(name) > 0 ? names.elsewhere.at(name) : NAN](
-             const Point &point)
+          elsewhere =
+              names.elsewhere.count(name) > 0 ? names.elsewhere.at(name) : NAN](const Point &point)
   {
     const double value = (*source)(point);
     return std::isnan(value) ? elsewhere : value;

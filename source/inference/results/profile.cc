@@ -6,7 +6,7 @@
 
 namespace polyfk
 {
-Profile::Profile(Objective &objective, const Linearization &optimum)
+MisfitProfile::MisfitProfile(Objective &objective, const Linearization &optimum)
     : objective(objective), optimum(optimum),
       shift(objective.residuals(Stage::screening, {optimum.at})[0])
 {
@@ -14,14 +14,14 @@ Profile::Profile(Objective &objective, const Linearization &optimum)
     shift[i] = optimum.residuals[i] - shift[i];
 }
 
-Residuals Profile::shifted(Residuals residuals) const
+Residuals MisfitProfile::shifted(Residuals residuals) const
 {
   for (std::size_t i = 0; i < residuals.size(); ++i)
     residuals[i] += shift[i];
   return residuals;
 }
 
-bool Profile::gets_within(Estimate &estimate, const std::size_t k, const double limit)
+bool MisfitProfile::gets_within(Estimate &estimate, const std::size_t k, const double limit)
 {
   constexpr unsigned most_steps = 8;
   const auto cost_at = [&](const Estimate &point)
@@ -53,7 +53,7 @@ bool Profile::gets_within(Estimate &estimate, const std::size_t k, const double 
   return cost <= limit;
 }
 
-Estimate Profile::farthest(const std::size_t k, const double bound, const double excess)
+Estimate MisfitProfile::farthest(const std::size_t k, const double bound, const double excess)
 {
   constexpr unsigned most_halvings = 14;
   const Unknown unknown = objective.unknowns(optimum.at.sites)[k];

@@ -9,10 +9,10 @@ namespace polyfk
 {
 /// Its runs are screening runs, shifted so that they agree with the optimum's own. Whatever is not
 /// const here is collective.
-class Profile
+class MisfitProfile
 {
 public:
-  Profile(Objective &objective, const Linearization &optimum);
+  MisfitProfile(Objective &objective, const Linearization &optimum);
 
   /// False if the screening run at the optimum has failed.
   bool exists() const { return !shift.empty(); }

@@ -146,7 +146,7 @@ std::vector<Interval> find_intervals(Objective &objective, const Linearization &
 {
   const std::vector<Unknown> unknowns = objective.unknowns(optimum.at.sites);
   const Covariance covariance(objective.observations, optimum);
-  std::optional<Profile> profile;
+  std::optional<MisfitProfile> profile;
   std::vector<Estimate> reached;
   std::vector<Interval> intervals;
   std::vector<std::size_t> tangled;

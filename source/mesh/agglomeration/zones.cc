@@ -242,7 +242,8 @@ std::string kept_apart(const Parameters &parameters)
   const auto is_given = [&](const char *path)
   { return !parameters.text(Parameters::find(path)).empty(); };
   return is_adapted(parameters) && is_given("Atlas/File") &&
-                 (is_given("Connectome/File") || is_given("Cohort/Table") || starts_from_a_table(parameters))
+                 (is_given("Connectome/File") || is_given("Cohort/Table") ||
+                  starts_from_a_table(parameters))
              ? "regions"
              : "none";
 }

@@ -13,7 +13,7 @@ template <int dim>
 class Forest : public ForestCells
 {
 public:
-  Forest(const Blocks &coarse, const unsigned n_refinements, MPI_Comm communicator)
+  Forest(const ForestBlocks &coarse, const unsigned n_refinements, MPI_Comm communicator)
       : triangulation(communicator)
   {
     plant(coarse);
@@ -45,7 +45,7 @@ private:
   using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
   using Cell = typename Triangulation::active_cell_iterator;
 
-  void plant(const Blocks &coarse)
+  void plant(const ForestBlocks &coarse)
   {
     std::vector<dealii::Point<dim>> points(coarse.points.size());
     for (std::size_t i = 0; i < points.size(); ++i)
@@ -105,7 +105,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<ForestCells> ForestCells::refine(const Blocks &coarse, const unsigned n_refinements,
+std::unique_ptr<ForestCells> ForestCells::refine(const ForestBlocks &coarse,
+                                                 const unsigned n_refinements,
                                                  const Communicator &communicator)
 {
   if (coarse.dimension == 2)

@@ -11,7 +11,7 @@
 namespace polyfk
 {
 /// Quadrilaterals in the plane z = 0, or hexahedra.
-struct Blocks
+struct ForestBlocks
 {
   unsigned dimension = 2;
   std::vector<Point> points;
@@ -33,7 +33,7 @@ class ForestCells
 {
 public:
   /// Collective. Every rank gives the same @p coarse blocks.
-  static std::unique_ptr<ForestCells> refine(const Blocks &coarse, unsigned n_refinements,
+  static std::unique_ptr<ForestCells> refine(const ForestBlocks &coarse, unsigned n_refinements,
                                              const Communicator &communicator);
 
   virtual ~ForestCells() = default;
@@ -43,9 +43,9 @@ public:
 
   /// The coarse blocks with their corners turned as deal.II needs them. Face f of a leaf that lies
   /// on the side of its root lies on the root's face f.
-  Blocks roots;
+  ForestBlocks roots;
 
-  Blocks leaves;
+  ForestBlocks leaves;
   CellIndex n_owned = 0;
   std::vector<CellIndex> root_of_leaf;
 

@@ -201,7 +201,7 @@ public:
   }
 
 private:
-  int boundary_id(const Blocks &roots, const CellIndex root, const unsigned side) const
+  int boundary_id(const ForestBlocks &roots, const CellIndex root, const unsigned side) const
   {
     const std::vector<VertexIndex> wanted = face_of_block(roots.corners_of(root), side);
     const auto is_wanted = [&](const VertexIndex vertex)

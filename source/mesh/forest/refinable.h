@@ -23,6 +23,6 @@ public:
                                             unsigned n_refinements) const = 0;
 
   /// One for each cell of the coarse mesh.
-  Blocks blocks;
+  ForestBlocks blocks;
 };
 } // namespace polyfk

@@ -116,8 +116,9 @@ std::vector<double> densities_of(const Grains &grains, const Parameters &paramet
 
 /// Appends the clusters of this rank's tiles, and returns the index there of each grain's.
 std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
-                                     const GrainIntegrals &integrals, const std::vector<double> &densities, const unsigned n_polytopes,
-                                     std::vector<Cluster> &merged)
+                                     const GrainIntegrals &integrals,
+                                     const std::vector<double> &densities,
+                                     const unsigned n_polytopes, std::vector<Cluster> &merged)
 {
   // Whole numbers have the same sum on any number of ranks.
   const auto sum_of_densities = [&](const unsigned first, const unsigned end)
@@ -149,7 +150,8 @@ std::vector<unsigned> merge_in_tiles(const Grains &grains, const Probes &probes,
                                    edges.push_back({other - first, k});
                                });
     }
-    for (const unsigned index : merge(clusters, edges, std::ceil(kept * sum_of_densities(first, first + count))))
+    for (const unsigned index :
+         merge(clusters, edges, std::ceil(kept * sum_of_densities(first, first + count))))
       cluster_of_grain.push_back(merged.size() + index);
     merged.insert(merged.end(), clusters.begin(), clusters.end());
   }
@@ -181,7 +183,7 @@ label_cells(const PolytopalMesh &tiles, const std::vector<unsigned> &zone_of_til
   std::vector<Cluster> clusters;
   std::vector<unsigned> cluster_of_grain =
       merge_in_tiles(grains, probes, GrainIntegrals(grains, probes, task.mesh.centroid(0), length),
- densities_of(grains, parameters), n_polytopes, clusters);
+                     densities_of(grains, parameters), n_polytopes, clusters);
   std::vector<unsigned> zones(clusters.size());
   for (const Polytope &tile : tiles.polytopes())
     for (unsigned k = grains.first_of_polytope[tile.index];

@@ -8,8 +8,8 @@ namespace polyfk
 {
 StepControl::StepControl(const TimeGrid &grid, const StepLimits &limits,
                          const std::size_t n_switches)
-    : tolerance(grid.tolerance.value_or(0)), duration(grid.end), limits(limits), longest(std::min(limits.longest, grid.longest)),
-      n_starts(n_switches + 1)
+    : tolerance(grid.tolerance.value_or(0)), duration(grid.end), limits(limits),
+      longest(std::min(limits.longest, grid.longest)), n_starts(n_switches + 1)
 {
   start_afresh(0);
 }

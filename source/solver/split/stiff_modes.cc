@@ -37,10 +37,10 @@ double StiffModes::limit(const SymmetricBlocks &matrix, const double step)
     of_means = std::max(of_means, matrix.diagonal[row * n * n]);
   }
 
-  // Slowing a mode to this rate changes the diffusion on its polytope by about 5 α / rate. The means
-  // are never slowed, so going far below their rate would gain nothing.
+  // Slowing a mode to this rate changes the diffusion on its polytope by about 5 α / rate. The
+  // means are never slowed, so going far below their rate would gain nothing.
   return std::max({50 / step, std::exp(mesh.communicator().sum(sum) / mesh.n_global_polytopes()),
- mesh.communicator().max(of_means) / 8});
+                   mesh.communicator().max(of_means) / 8});
 }
 
 StiffModes::StiffModes(const SymmetricBlocks &matrix, const double fastest)

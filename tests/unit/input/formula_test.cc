@@ -167,7 +167,7 @@ TEST(Formula, ItsEnclosureHoldsAllItsValues)
     {
       const double from = 10 * share(random);
       const double length = 5 * std::pow(share(random), 3);
-      const Bounds bounds = enclosure(parse(text))({from, from + length});
+      const Range bounds = enclosure(parse(text))({from, from + length});
       const double value = parse(text).value(from + length * share(random));
       EXPECT_TRUE(std::isnan(value) || (bounds.low <= value && value <= bounds.high))
           << text << " from " << from << " for " << length;

@@ -128,7 +128,7 @@ TEST_P(ParallelKernels, StiffModesAreSlowedToTheLimitAndTheOthersKeepTheirRates)
     Numbers block(&matrix.diagonal[row * n * n],
                   &matrix.diagonal[(row + 1) * n * n + block_overrun]);
     const Numbers before = rates_of(block.data());
-    modes.apply(row, row, n, block.data());
+    modes.apply(row, row, block.data());
     const Numbers after = rates_of(block.data());
     for (unsigned k = 0; k < n - 1; ++k)
       EXPECT_NEAR(after[k] / std::min(before[k], fastest), 1, 1e-9);

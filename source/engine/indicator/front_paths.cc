@@ -1,4 +1,4 @@
-#include "engine/accuracy/front_paths.h"
+#include "engine/indicator/front_paths.h"
 
 #include <algorithm>
 #include <cmath>

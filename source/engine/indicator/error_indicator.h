@@ -1,7 +1,7 @@
 // Every run's own figure for its mean error in activation time. doc/accuracy.md explains its parts.
 #pragma once
 
-#include "engine/accuracy/leading_edge.h"
+#include "engine/indicator/leading_edge.h"
 #include "linalg/ghost_exchange.h"
 
 #include <cmath>

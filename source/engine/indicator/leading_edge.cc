@@ -1,4 +1,4 @@
-#include "engine/accuracy/leading_edge.h"
+#include "engine/indicator/leading_edge.h"
 
 #include "dg/reaction/reaction_internals.h"
 
@@ -77,7 +77,8 @@ Medium medium_of(const Diffusivity &diffusivity, const double factor, const Poin
     const CellIndex cell = polytope.first_cell + CellIndex((k + 0.5) / n_samples * n_cells);
     rule.clear();
     fine.append_cell_rule(cell, 1, rule);
-    const double along = factor * dot(direction, diffusivity.value(cell, rule.points[0]) * direction);
+    const double along =
+        factor * dot(direction, diffusivity.value(cell, rule.points[0]) * direction);
     medium.mean += along / n_samples;
     medium.mean_inverse += 1 / along / n_samples;
     medium.mean_inverse_root += 1 / std::sqrt(along) / n_samples;
@@ -142,8 +143,8 @@ void LeadingEdge::observe(const TimeLevel &level, const double step)
   std::vector<double> largest(n_species);
   for (unsigned s = 0; s < n_species; ++s)
     for (const Polytope &polytope : run.mesh.polytopes())
-      largest[s] = std::max(largest[s], level.species[s]->on(polytope.index)[0] /
-                                            std::sqrt(polytope.measure));
+      largest[s] = std::max(largest[s],
+                            level.species[s]->on(polytope.index)[0] / std::sqrt(polytope.measure));
   run.mesh.communicator().max_each(largest);
 
   for (const Polytope &polytope : run.mesh.polytopes())
@@ -169,7 +170,8 @@ void LeadingEdge::observe(const TimeLevel &level, const double step)
         own = {own.growth, own.peaks, own.mark, rest};
       else if (own.noise > 0 && own.folds > 3)
       {
-        const double decay = std::sqrt(std::clamp((std::log(mean / own.noise) + 2) / own.folds - 1, 0.1, 1.0));
+        const double decay =
+            std::sqrt(std::clamp((std::log(mean / own.noise) + 2) / own.folds - 1, 0.1, 1.0));
         own.haste = (decay + 1 / decay) / 2 - 1;
       }
     }

@@ -1,10 +1,10 @@
-#include "engine/accuracy/error_indicator.h"
+#include "engine/indicator/error_indicator.h"
 
 #include "dg/operators/diffusion_internals.h"
 #include "dg/probes/stiffness_correction.h"
 #include "dg/reaction/reaction_internals.h"
-#include "engine/accuracy/face_jumps.h"
-#include "engine/accuracy/front_paths.h"
+#include "engine/indicator/face_jumps.h"
+#include "engine/indicator/front_paths.h"
 #include "engine/observing/activation.h"
 #include "mesh/agglomeration/agglomeration.h"
 #include "solver/stepping.h"
@@ -68,7 +68,8 @@ double jump_factor_of(const Evolution &run)
           rule.clear();
           fine.append_cell_rule(cell, 1, rule);
           least = std::min(least, run.model.extracellular_diffusion.value(cell, rule.points[0]));
-          greatest = std::max(greatest, run.model.diffusivity.value(cell, rule.points[0]).trace() / 3);
+          greatest =
+              std::max(greatest, run.model.diffusivity.value(cell, rule.points[0]).trace() / 3);
         }
       });
   const double varied = run.mesh.dimension() == 2 ? varied_jump_factor_2d : varied_jump_factor_3d;
@@ -101,13 +102,15 @@ ErrorSources::Error ErrorSources::of(const Source &source, const double n_parts,
   const double then = std::max(lag(scale * length, new_degree, dimension),
                                haste * std::pow(std::min(sharpening, 1.5), 4));
 
-  // A front that runs less early travels for longer. Corners and kinks hold the jumps to h^1.5 / √p.
+  // A front that runs less early travels for longer. Corners and kinks hold the jumps to h^1.5 /
+  // √p.
   const double early = source.influence * source.crossing * then * (1 + now) / (1 + then);
   const double hidden = is_cells ? 0 : source.influence * hidden_delay * scale;
   const double jumps = source.weight * source.jump * sharpening * std::sqrt(scale);
-  return {early + hidden, jumps,
-          is_cells ? early + corner_factor * jumps : hidden, cell_length > widest_cell ? early + hidden : 0,
- source.influence * source.crossing * std::max(0.0, haste - 5 * lag(length, degree, dimension))};
+  return {early + hidden, jumps, is_cells ? early + corner_factor * jumps : hidden,
+          cell_length > widest_cell ? early + hidden : 0,
+          source.influence * source.crossing *
+              std::max(0.0, haste - 5 * lag(length, degree, dimension))};
 }
 
 ErrorSources::Error ErrorSources::sum(const Communicator &ranks, const double n_parts,
@@ -136,12 +139,12 @@ double ErrorSources::cell_length(const Communicator &ranks) const
   return sums[0] > 0 ? sums[1] / sums[0] : 0;
 }
 
-ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameters, const double height)
-    : run(run), threshold(std::min(height, parameters.number(activation_threshold))), ghosts(run.mesh, run.space.dofs_per_polytope()),
-      is_split(run.engine->stepping.scheme.splits),
-      agglomerate_factor(
-          (is_adapted(parameters) ? 1 : further_jump_factor) *
-          (corrects_stiffness(parameters) ? 1 : further_jump_factor)),
+ErrorIndicator::ErrorIndicator(const Evolution &run, const Parameters &parameters,
+                               const double height)
+    : run(run), threshold(std::min(height, parameters.number(activation_threshold))),
+      ghosts(run.mesh, run.space.dofs_per_polytope()), is_split(run.engine->stepping.scheme.splits),
+      agglomerate_factor((is_adapted(parameters) ? 1 : further_jump_factor) *
+                         (corrects_stiffness(parameters) ? 1 : further_jump_factor)),
       jump_factor(jump_factor_of(run)), edge(run), records(run.mesh.polytopes().size()),
       fronts(records.size())
 {
@@ -263,7 +266,8 @@ void ErrorIndicator::finish(Summary &summary)
   double of_wide_cells = no_value;
 
   // Its rules know only fronts that travel from neighbour to neighbour.
-  if (is_complete && !run.engine->transport && !run.divergence && summary.number("activation/fraction") > 0)
+  if (is_complete && !run.engine->transport && !run.divergence &&
+      summary.number("activation/fraction") > 0)
   {
     const ErrorSources found = by_polytope();
     const ErrorSources::Error error = found.sum(run.mesh.communicator(), 1, found.degree);
@@ -271,8 +275,9 @@ void ErrorIndicator::finish(Summary &summary)
     of_wide_cells = error.of_wide_cells;
     double sum = 0;
     for (std::size_t k = 0; k < records.size(); ++k)
-      sum += found.all[k].weight * (std::isnan(records[k].step_error) ? run.stepper.estimated_error()
-                                                                      : records[k].step_error);
+      sum +=
+          found.all[k].weight * (std::isnan(records[k].step_error) ? run.stepper.estimated_error()
+                                                                   : records[k].step_error);
     of_steps = run.mesh.communicator().sum(sum);
   }
   summary.set("activation/error_indicator", std::hypot(of_polytopes, of_steps));

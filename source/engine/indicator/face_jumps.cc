@@ -1,4 +1,4 @@
-#include "engine/accuracy/face_jumps.h"
+#include "engine/indicator/face_jumps.h"
 
 #include "dg/basis/space_internals.h"
 
