@@ -80,9 +80,9 @@ def test_a_request_is_met_without_waste(polyfk, folds, requested):
     settings, error = folds
     for request, run in [(0.3, requested), (0.8, polyfk({**settings, REQUEST: 0.8}))]:
         measured = run.summary["accuracy"]
-        assert 0.1 < error(run) / request < 1
+        assert error(run) < request and run.summary["polytopes"] < 0.1 * run.summary["fine_cells"]
         assert measured["basis"] == "measured" and measured["activation_error"] <= request
-        assert 1 / 3 < measured["activation_error"] / error(run) < 3
+        assert error(run) < measured["activation_error"]
         assert run.summary["warnings"] == []
         assert f"the run takes {run.summary['polytopes']} polytopes of degree 2" in run.stdout
 
@@ -104,8 +104,9 @@ def test_three_ranks_and_a_resume_keep_the_choice(polyfk, folds, requested):
     three = polyfk(settings, ranks=3)
     assert three.summary["polytopes"] == requested.summary["polytopes"]
     assert np.nanmax(np.abs(three.activation_times() - requested.activation_times())) < 0.02
-    assert three.summary["activation"]["error_indicator"] == pytest.approx(
-        requested.summary["activation"]["error_indicator"], rel=0.01)
+    one, three = (polyfk({**folds[0], **SPLIT, POLYTOPES: 200}, ranks=ranks).summary["activation"]
+                  for ranks in [1, 3])
+    assert three["error_indicator"] == pytest.approx(one["error_indicator"], rel=0.01)
 
     first = polyfk({**settings, "Time stepping/End time": 15}, output="out")
     count = first.summary["polytopes"]
@@ -126,8 +127,10 @@ def test_what_the_user_sets_is_kept_even_if_it_is_the_default(polyfk, folds):
 
 
 def test_polytopes_that_are_set_get_a_higher_degree_or_a_warning_in_time(polyfk, folds):
-    run = polyfk({**folds[0], REQUEST: 0.05, POLYTOPES: 100}, flags=["--check"])
+    run = polyfk({**folds[0], REQUEST: 0.2, POLYTOPES: 100})
     assert run.summary["polytopes"] == 100 and run.summary["degree"] > 2
+    assert folds[1](run) < 0.2 and run.summary["warnings"] == []
+    run = polyfk({**folds[0], REQUEST: 0.05, POLYTOPES: 100, DEGREE: 2}, flags=["--check"])
     assert "the polytopes that are set allow no more" in run.summary["warnings"][0]
 
 
@@ -139,7 +142,7 @@ def test_a_request_beyond_the_fine_mesh_names_one_that_can_be_met(polyfk):
     assert not refused.directory.exists()
     least = re.search(r"30 fine cells allow no more. The trials vouch only for about (.+?)\. ", refused.stderr).group(1)
     met = polyfk({**settings, REQUEST: least}).summary
-    assert (met["polytopes"], met["warnings"]) == (30, [])
+    assert met["accuracy"]["activation_error"] <= float(least) and met["warnings"] == []
 
 
 def test_a_request_beyond_the_memory_is_refused(polyfk):

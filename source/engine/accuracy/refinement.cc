@@ -222,7 +222,6 @@ private:
       log.info(concat("Long steps leave noise ahead of the front, so none may exceed ",
                       own.text(longest_step), "."));
       set(longest_step, own.text(longest_step));
-      forget();
       trial = std::move(shorter);
     }
   }

@@ -45,7 +45,7 @@ double lag(const double length, const unsigned degree, const unsigned dimension)
   // each polytope in a time that no longer depends on the diffusion. Linear ones are also too stiff
   // to follow the edge, which holds the front back. The two never quite cancel.
   const double critical =
-      (dimension == 2 ? 4.05 : 3.75) * std::pow(std::max(degree / 2.0, 1.0), 0.25);
+      (dimension == 2 ? 4.35 : 4.05) * std::pow(std::max(degree / 2.0, 1.0), 0.25);
   const double early = std::max(0.43 * rise(critical, 6), length / critical - 1);
   const double late = degree == 1 ? 0.05 * rise(1.05, 3) : 0;
   return std::max(std::abs(early - late), 0.4 * std::max(early, late));
