@@ -63,7 +63,7 @@ def requests(case: Case, ratios: Ratios, other: Path | None) -> None:
         found = {"error / request": error / request,
                  "measured error / error": summary["accuracy"]["activation_error"] / error}
         if other:
-            found["seconds / those of the other"] = result.seconds / case.run(settings, other).seconds
+            found["seconds / the other's"] = result.seconds / case.run(settings, other).seconds
         print(f"  asked for {request}: {summary['polytopes']} polytopes of degree "
               f"{summary['degree']}, {summary['steps']} steps, {result.seconds:.1f} s; "
               + ", ".join(f"{name} {ratio:.2f}" for name, ratio in found.items()), flush=True)

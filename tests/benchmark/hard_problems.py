@@ -207,7 +207,8 @@ class Draw:
             # The nodes on the block's far side are shared with the voxels beyond.
             return (f"x < {2.5 * self.voxel} ? {height} : 0",
                     lambda x: height * np.heaviside(np.round(2.5 - x[0], 9), 0.5))
-        square = " + ".join(f"({axis}/{self.voxel} - {at})^2" for axis, at in zip("xyz", self.start))
+        square = " + ".join(f"({axis}/{self.voxel} - {at})^2"
+                            for axis, at in zip("xyz", self.start))
         return (f"{height} * exp(-({square}) / {size})",
                 lambda x: height * np.exp(-((x - self.start[:, None])**2).sum(axis=0) / size))
 
@@ -223,7 +224,8 @@ class Draw:
                                                          rates[k] * u[1] * (1 - u[1])]
             initial = ["0", seed]
         else:
-            reactions = [own(rates, "{}*(p*abs(q) - q)" + per), own(rates, "{}*(2 - p - p*q)" + per)]
+            reactions = [own(rates, "{}*(p*abs(q) - q)" + per),
+                         own(rates, "{}*(2 - p - p*q)" + per)]
             equations.factors, equations.initial = [1, factor], [start, lambda x: 2]
             equations.reactions = lambda u, k, x, t, m: [rates[k] * (u[1] - 1) * u[0],
                                                          rates[k] * (2 - u[1] - u[1] * u[0])]
@@ -239,8 +241,9 @@ class Draw:
         scaled = diffusion * self.voxel**2 / self.clock
         self.settings[section + "Extracellular diffusion"] = self.by_tissue(scaled[:, 1])
         if self.kinds[1] == "fibres":
-            self.settings |= {section + "Axonal diffusion": self.by_tissue(scaled[:, 0] - scaled[:, 1]),
-                              "Model/Fibres/Source": "expression", "Model/Fibres/Direction": "1; 0; 0"}
+            self.settings |= {
+                section + "Axonal diffusion": self.by_tissue(scaled[:, 0] - scaled[:, 1]),
+                "Model/Fibres/Source": "expression", "Model/Fibres/Direction": "1; 0; 0"}
 
     def add_transport(self, equations: Equations) -> None:
         depth = travel_times(1.0 * self.inside, self.start)
@@ -270,7 +273,8 @@ class Draw:
                        "seasons": (f"(1 + 0.8*sin(2*pi*{t}/{period}))",
                                    lambda t: 1 + 0.8 * np.sin(2 * np.pi * t / period))
                        }.get(kind, ("1", lambda t: 1))
-        self.settings["Model/Conversion rate"] = self.by_tissue(rates / self.clock, "{}*" + course[0])
+        self.settings["Model/Conversion rate"] = self.by_tissue(rates / self.clock,
+                                                                "{}*" + course[0])
 
         def pulse(middle: float) -> float:
             return size * (on < middle < off)
@@ -290,7 +294,8 @@ class Draw:
             self.settings["Model/Forcing"] = f"{size / self.clock} * {window} * ({seed})"
         elif kind == "Dirichlet":
             equations.dirichlet = lambda middle: float(middle > on)
-            self.settings |= {"Boundary/Dirichlet ids": 0, "Boundary/Dirichlet value": f"{t} > {on}"}
+            self.settings |= {"Boundary/Dirichlet ids": 0,
+                              "Boundary/Dirichlet value": f"{t} > {on}"}
         elif kind == "flux":
             equations.flux = pulse
             self.settings["Boundary/Neumann flux"] = (

@@ -1,6 +1,7 @@
 """Requests and the error indicator on problems that hard_problems.py draws.
 
     /usr/bin/python3 tests/benchmark/requests_met.py [--first SEED] [--count N] [--keep FOLDER]
+        [--program PROGRAM]
 
 Each problem runs once with its request, and once without one on polytopes and steps that are drawn
 too. The FOLDER of --keep saves the inputs, the logs and the independent solutions.
@@ -42,7 +43,7 @@ def activation_times(problem: HardProblem, directory: Path) -> Any:
 
 
 def run(problem: HardProblem, truth: Any, settings: dict[str, Any], directory: Path,
-        program: Path | str = PROGRAM) -> Outcome:
+        program: Path | str) -> Outcome:
     shutil.rmtree(directory, ignore_errors=True)
     file = directory.with_suffix(".prm")
     file.write_text("".join(f"set {name} = {value}\n"
@@ -80,6 +81,7 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=1000)
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--keep", type=Path)
+    parser.add_argument("--program", type=Path, default=PROGRAM)
     arguments = parser.parse_args()
     rows = []
     with tempfile.TemporaryDirectory() as scratch:
@@ -92,9 +94,10 @@ def main() -> None:
             truth = np.load(folder / "truth.npy")
             start = time.monotonic()
             asked = run(problem, truth, {"Accuracy/Activation error": problem.request},
-                        folder / "asked")
+                        folder / "asked", arguments.program)
             seconds = time.monotonic() - start
-            free = run(problem, truth, by_hand(problem, seed), folder / "by_hand")
+            free = run(problem, truth, by_hand(problem, seed), folder / "by_hand",
+                       arguments.program)
             rows.append([asked.error / problem.request, asked.is_silent,
                          free.error / free.claim, free.is_silent])
             print(f"{seed} {problem.name:34} request: error {rows[-1][0]:5.2f} and claim "
@@ -108,7 +111,8 @@ def main() -> None:
           f"error is {np.nanmedian(excess):.2f} times the request, and the worst in silence "
           f"{excess[is_silent == 1].max():.2f} times.\nWithout a request, {is_unwarned.sum():.0f} "
           f"runs give no warning. Their error is {np.median(surprise[is_unwarned == 1]):.2f} times "
-          f"the indicator in the median, and at worst {surprise[is_unwarned == 1].max():.2f} times.")
+          f"the indicator in the median, and at worst "
+          f"{surprise[is_unwarned == 1].max():.2f} times.")
 
 
 if __name__ == "__main__":

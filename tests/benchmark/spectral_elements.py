@@ -11,14 +11,16 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import legendre
 from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
+# NumPy gives these no types.
+legendre: Any = np.polynomial.legendre
+
 GAMMA = 0.4358665215
 WEIGHTS = [0, 1.208496649, -0.644363171, GAMMA]
-IMPLICIT = [[0], [0, (1 - GAMMA) / 2], WEIGHTS[:3]]
+IMPLICIT: list[list[float]] = [[0], [0, (1 - GAMMA) / 2], WEIGHTS[:3]]
 EXPLICIT = [[GAMMA], [0.3212788860, 0.3966543747], [-0.105858296, 0.5529291479, 0.5529291479]]
 STAGES = [0, GAMMA, (1 + GAMMA) / 2, 1]
 
@@ -139,7 +141,8 @@ def activation_times(equations: Equations, degree: int, step: float, end: float,
         if equations.dirichlet:
             state[0, fixed] = equations.dirichlet(middle)
         start = mass * state
-        slow, fast = [explicit(state, time, middle)], [0 * state]
+        slow: list[Any] = [explicit(state, time, middle)]
+        fast: list[Any] = [0 * state]
         for stage in range(3):
             known = start + step * sum(a * f + b * s for a, f, b, s in zip(
                 IMPLICIT[stage], fast, EXPLICIT[stage], slow))

@@ -140,13 +140,14 @@ def test_a_request_beyond_the_fine_mesh_names_one_that_can_be_met(polyfk):
                 "Time stepping/End time": 30, "Output/Interval": 0}
     refused = polyfk({**settings, REQUEST: 0.001}, code=2)
     assert not refused.directory.exists()
-    least = re.search(r"30 fine cells allow no more. The trials vouch only for about (.+?)\. ", refused.stderr).group(1)
+    least = re.search(r"30 fine cells allow no more. The trials vouch only for about (.+?)\. ",
+                      refused.stderr).group(1)
     met = polyfk({**settings, REQUEST: least}).summary
     assert met["accuracy"]["activation_error"] <= float(least) and met["warnings"] == []
 
 
 def test_a_request_beyond_the_memory_is_refused(polyfk):
-    run = polyfk({"Mesh/Source": "box", "Mesh/Upper corner": "400, 400", "Mesh/Cells": 600,
+    run = polyfk({"Mesh/Source": "box", "Mesh/Upper corner": "200, 200", "Mesh/Cells": 600,
                   "Model/Extracellular diffusion": 0.01, "Time stepping/End time": 20,
                   "Initial condition/Value": "exp(-(x^2 + y^2) / 500)", REQUEST: 0.01}, code=2,
                  preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (3 * 10**9,) * 2))
@@ -168,7 +169,8 @@ def test_where_nothing_is_activated_the_regional_means_are_held(polyfk, settings
     run = polyfk({"Mesh/Source": "box", "Mesh/Upper corner": "90, 4", "Mesh/Cells": "180, 4",
                   "Model/Capacity": 0.4, "Time stepping/End time": 20, "Output/Interval": 0,
                   "Initial condition/Value": "0.4 / (1 + exp((x - 20) / sqrt(6)))^2", **settings})
-    x = np.linspace(0, 90, 9001) - 20 - 5 / np.sqrt(6) * run.column("statistics.csv", "time")[:, None]
+    times = run.column("statistics.csv", "time")
+    x = np.linspace(0, 90, 9001) - 20 - 5 / np.sqrt(6) * times[:, None]
     exact = np.mean(0.4 / (1 + np.exp(x / np.sqrt(6)))**2, axis=1)
     assert np.abs(run.column("statistics.csv", "mean") - exact).max() < allowed
     measured = run.summary["accuracy"]

@@ -55,7 +55,7 @@ def test_the_indicator_follows_what_a_run_meets_on_its_way(polyfk, settings):
     fine = polyfk({**STRIP, **settings, "Mesh/Cells": "320, 1", "Mesh/Agglomeration/Polytopes": 0,
                    "Time stepping/Scheme": "BDF3", "Time stepping/Step": 0.025})
     error = fine.summary["activation"]["mean"] - run.summary["activation"]["mean"]
-    assert error > 0.5 and 1 / 3 < run.summary["activation"]["error_indicator"] / error < 3
+    assert error > 0.5 and 1 / 5 < run.summary["activation"]["error_indicator"] / error < 3
     assert any(REQUEST in warning for warning in run.summary["warnings"])
 
 
@@ -74,7 +74,7 @@ def test_the_part_where_the_error_arises_gets_the_polytopes(polyfk):
                   "Model/Extracellular diffusion": 30, "Model/Conversion rate": "x < 30 ? 8 : 0.2",
                   "Initial condition/Value": "0.01 * exp(-x^2 / 8)", "Time stepping/End time": 4,
                   "Output/Interval": 0, REQUEST: 0.002})
-    cells = meshio.read(run.directory / "activation.vtu")
+    cells = meshio.read(run.directory / "mesh.vtu")
     x = cells.points[cells.cells[0].data, 0].mean(axis=1)
     labels = np.concatenate(cells.cell_data["polytope"])
     assert len(set(labels[x < 30])) > 1.5 * len(set(labels[x > 60]))

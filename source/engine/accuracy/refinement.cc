@@ -283,15 +283,15 @@ private:
     return grading.gain;
   }
 
-  /// Whether not even the fastest convergence would come near to the goal within the limits.
-  bool is_hopeless(const unsigned last_degree) const
+  /// Whether the indicator foretells nothing near to the goal within the limits.
+  bool looks_hopeless(const unsigned last_degree) const
   {
     const TrialRun &top = rungs.back();
     double best = HUGE_VAL;
     for (unsigned degree = top.degree; degree <= last_degree && most(degree) >= cells.n_pieces;
          ++degree)
       best = std::min(best, foretold(most(degree), degree));
-    return rungs.size() > 1 && best > 5 && found.error > 5;
+    return best > 5;
   }
 
   bool add_trial()
@@ -302,11 +302,13 @@ private:
       return true;
 
     const unsigned last_degree = freedom.of_degree ? highest_degree(cells.dimension) - 2 : degree;
-    const bool has_hope = !freedom.of_polytopes || rungs.empty() || !is_hopeless(last_degree);
+    const bool is_in_doubt = freedom.of_polytopes && !rungs.empty() && looks_hopeless(last_degree);
+    const bool has_hope = !is_in_doubt || rungs.size() < 2 || found.error <= 5;
     if (has_hope && freedom.of_polytopes && most(degree) > 1.4 * n_now)
     {
       double n_polytopes = n_now * (rungs.empty() ? 4 : needed_ratio());
-      if (const double gain = rungs.empty() || n_polytopes > most(degree) ? 1 : move_polytopes();
+      if (const double gain =
+              rungs.empty() || is_in_doubt || n_polytopes > most(degree) ? 1 : move_polytopes();
           gain > 1)
       {
         n_polytopes = std::max(n_polytopes / std::sqrt(gain), 1.5 * n_now);
