@@ -112,7 +112,7 @@ def test_three_ranks_and_a_resume_keep_the_choice(polyfk, folds, requested):
     count = first.summary["polytopes"]
     resumed = polyfk(settings, output="out", flags=["--resume"])
     assert "A trial" not in resumed.stdout and resumed.summary["polytopes"] == count
-    whole = polyfk({**settings, POLYTOPES: count, DEGREE: 2})
+    whole = polyfk(prm=resumed.directory / "parameters.prm")
     assert resumed.summary["activation"]["error_indicator"] == pytest.approx(
         whole.summary["activation"]["error_indicator"], rel=0.1)
 

@@ -30,6 +30,16 @@ def test_a_parameter_file_gives_what_it_gave(polyfk, release, name):
     assert found == pytest.approx(case["expect"], rel=1e-6 if release == FIRST else 1e-4)
 
 
+def test_a_released_request_is_met_by_the_present_choice(polyfk):
+    """Its figures are pinned with the discretisation that its release chose."""
+    case = EXPECTED[SECOND]["runs"]["prm/own_image.prm"]
+    free = {path: value for path, value in case["settings"].items()
+            if not path.endswith(("Polytopes", "Degree", "Tolerance"))}
+    summary = polyfk(free, prm=SECOND / "prm/own_image.prm").summary
+    assert abs(summary["activation"]["mean"] - case["expect"]["activation/mean"]) < 0.2
+    assert summary["accuracy"]["activation_error"] <= 0.2
+
+
 @pytest.mark.parametrize("release", EXPECTED, ids=["first", "second"])
 def test_the_released_files_are_unchanged(release):
     """test_package.py runs the steps. Editing one of these files would hide a broken promise."""

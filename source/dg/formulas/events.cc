@@ -9,11 +9,11 @@ namespace polyfk
 namespace
 {
 /// The polygon stays within this share of the formula's range.
-constexpr double polygon_tolerance = 0.01;
+constexpr double polygon_tolerance = 0.004;
 
 /// Steps follow a formula unless they are so many times as long as a side of its polygon. That is a
 /// little more than the width of a Gaussian, and a little less than half the period of a sine.
-constexpr double sides_per_step = 6;
+constexpr double sides_per_step = 9.5;
 
 bool jumps(const std::string &operation)
 {
