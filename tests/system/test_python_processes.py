@@ -38,7 +38,7 @@ def test_threads_take_turns_and_others_go_on_meanwhile():
     "problem.run()",
     "problem.regional_means({'rate': np.linspace(0.5, 1, 64)}, [1e5], n_jobs=2)",
     "package.fit({**SETTINGS, **images(), **more, 'Fit/Images': images()['Atlas/File'],"
-    " 'Fit/Scale': 8, 'Fit/Times': 1e5, 'Fit/Unknowns': 'rate: 0.1..1'})"])
+    " 'Fit/Scale': 8, 'Fit/Times': 1e5, 'Fit/Unknowns': 'rate: 1e-5..1e-4'})"])
 def test_long_work_shows_progress_and_stops_at_ctrl_c(work):
     text = f"""
 import signal

@@ -97,8 +97,10 @@ def test_a_system_keeps_the_tolerance_across_switches(polyfk, scheme):
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 def test_a_forcing_that_sets_in_unannounced_has_steps_rejected(polyfk, scheme):
+    """Steps cannot end on a switch that depends on the place."""
     run = polyfk({**UNIFORM, **control(scheme, 0.01), "Model/Conversion rate": 0,
-                  "Initial condition/Value": 0.45, "Model/Forcing": "t > 11.1 ? 0.1 : 0"})
+                  "Initial condition/Value": 0.45,
+                  "Model/Forcing": "t > 11.1 + 1e-9*x ? 0.1 : 0"})
     assert run.summary["activation"]["mean"] == pytest.approx(16.1, abs=0.02)
     assert run.summary["rejected_steps"] > 0
 

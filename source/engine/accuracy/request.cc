@@ -159,9 +159,9 @@ Parameters roughly(Parameters parameters, const double step, const Communicator 
   return parameters.set(requested_error.path, "none").set(requested_regional_error.path, "none");
 }
 
-Request::Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups,
-                 Log &log, const Steps steps)
-    : parameters(std::move(given))
+Request::Request(const Parameters &given, const std::optional<Archive> &checkpoint,
+                 SetupStore &setups, Log &log, const Steps steps)
+    : parameters(given)
 {
   if (has_request(parameters))
     checkpoint ? resume(*checkpoint) : choose(setups, log, steps);

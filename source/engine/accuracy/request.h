@@ -23,8 +23,8 @@ class Request
 public:
   /// It refuses one that is far out of reach, and warns of one that it misses. A resumed run takes
   /// the choice of its @p checkpoint. The last trial's set-up stays in @p setups. Collective.
-  Request(Parameters given, const std::optional<Archive> &checkpoint, SetupStore &setups, Log &log,
-          Steps steps = Steps::controlled);
+  Request(const Parameters &given, const std::optional<Archive> &checkpoint, SetupStore &setups,
+          Log &log, Steps steps = Steps::controlled);
 
   /// The @p others with its choice, for a problem that differs in its constants or its start.
   Parameters applied_to(Parameters others) const;

@@ -112,6 +112,7 @@ public:
     const std::map<std::size_t, RegionMatch> matches = regions.match(
         measure, "Add one of them after a space, as in " + in_quotes(choice + " SUVR") + ".", log);
     std::vector<std::size_t> columns;
+    columns.reserve(matches.size());
     for (const auto &entry : matches)
       columns.push_back(entry.first);
     const TableNumbers numbers(table, columns);
