@@ -113,8 +113,8 @@ def test_three_ranks_and_a_resume_keep_the_choice(polyfk, folds, requested):
     resumed = polyfk(settings, output="out", flags=["--resume"])
     assert "A trial" not in resumed.stdout and resumed.summary["polytopes"] == count
     whole = polyfk(prm=resumed.directory / "parameters.prm")
-    assert resumed.summary["activation"]["error_indicator"] == pytest.approx(
-        whole.summary["activation"]["error_indicator"], rel=0.1)
+    assert resumed.summary["activation"]["error_in_space"] == pytest.approx(
+        whole.summary["activation"]["error_in_space"], rel=0.02)
 
 
 def test_what_the_user_sets_is_kept_even_if_it_is_the_default(polyfk, folds):
